@@ -1,0 +1,1 @@
+"""Redlog, the quantifier elimination package of REDUCE."""

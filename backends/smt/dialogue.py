@@ -1,0 +1,102 @@
+"""A conversation with an SMT prover, in one round or many."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+
+from hpilot.backends.process import Ended
+from hpilot.backends.prover import Answer, Channel, RawModel, Stop, Task, Verdict
+from hpilot.backends.smt.printer import Printer
+from hpilot.backends.smt.replies import read_values
+from hpilot.logic.budget import OutOfTime
+from hpilot.logic.errors import clipped
+from hpilot.logic.terms import Term
+
+_END = "end of reply"
+_VERDICTS = {str(verdict): verdict for verdict in Verdict}
+
+
+class Dialogue:
+    def __init__(self, channel: Channel, preamble: str, exact_decimals: bool) -> None:
+        self._channel = channel
+        self._exact_decimals = exact_decimals
+        self._printer = Printer()
+        self._printer.add(preamble)
+
+    def add(self, formulas: Iterable[Term]) -> None:
+        for formula in formulas:
+            self._printer.assertion(formula)
+
+    def check(self, wanted: Sequence[Term]) -> Answer:
+        """More formulas may be added afterwards."""
+        request = self._value_request(wanted)
+        self._channel.send(f"{self._printer.take()}(check-sat)\n")
+        answer = self._verdict()
+        if answer.verdict == Verdict.SAT:
+            self._channel.send(f'{request}(echo "{_END}")\n')
+            return self._with_values(answer, self._reply(), wanted)
+        return answer
+
+    def decide(self, task: Task) -> Answer:
+        """The whole task at once. The request that does not apply just earns an error reply."""
+        if task.core:
+            for number, formula in enumerate(task.formulas):
+                self._printer.assertion(formula, f"core.{number}")
+        else:
+            self.add(task.formulas)
+        request = self._value_request(task.wanted) + task.follow_up
+        request += "(get-model)" * task.whole_model + "(get-unsat-core)" * task.core
+        # A script starts on the first line, so that errors name the user's own lines.
+        script = self._printer.take().replace("\n", " ", 1) + (task.script or "")
+        self._channel.send(f'{script}\n(check-sat)\n{request}\n(echo "{_END}")\n')
+        if not request:
+            self._channel.close_input()
+        answer = self._verdict()
+        if not request or answer.verdict == Verdict.UNKNOWN:
+            return answer._replace(values={} if answer.verdict == Verdict.SAT else None)
+        if answer.verdict == Verdict.UNSAT and not (task.core or task.follow_up):
+            return answer
+        self._channel.close_input()
+        with suppress(Ended, OutOfTime):  # losing the reply does not lose the verdict
+            return self._with_reply(answer, self._reply(), task)
+        return answer
+
+    def _with_reply(self, answer: Answer, reply: str, task: Task) -> Answer:
+        if task.follow_up or reply.startswith("(error"):
+            return answer._replace(reply=reply)
+        if answer.verdict == Verdict.UNSAT:
+            numbers = {int(number) for number in re.findall(r"core\.([0-9]{1,9})", reply)}
+            return answer._replace(core=sorted(n for n in numbers if n < len(task.formulas)))
+        if task.whole_model:
+            return answer._replace(raw_model=RawModel(reply, self._printer.symbols, self._printer.sorts))
+        return self._with_values(answer, reply, task.wanted)
+
+    def _with_values(self, answer: Answer, reply: str, wanted: Sequence[Term]) -> Answer:
+        try:
+            values = read_values(reply, wanted, self._exact_decimals) if wanted else {}
+        except ValueError as error:
+            return answer._replace(detail=f"gave no exact model ({error})")
+        return answer._replace(values=values)
+
+    def _value_request(self, wanted: Sequence[Term]) -> str:
+        texts = [self._printer.text(term) for term in wanted]
+        return f"(get-value ({' '.join(texts)}))\n" if wanted else ""
+
+    def _verdict(self) -> Answer:
+        while True:
+            line = self._channel.read_line().strip()
+            if line in _VERDICTS:
+                return Answer(_VERDICTS[line], detail="gave up" if line == "unknown" else "")
+            # Z3 goes on after an error, and would answer for what is left of the problem.
+            if line.startswith("(error"):
+                stop = Stop.MEMORY if "out of memory" in line else Stop.CRASHED
+                return Answer(Verdict.UNKNOWN, stop, f"reported {clipped(line)}")
+
+    def _reply(self) -> str:
+        lines = []
+        while (line := self._channel.read_line()).strip('" ') != _END:
+            lines.append(line)
+        return "\n".join(lines).strip()

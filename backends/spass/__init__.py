@@ -1,0 +1,1 @@
+"""SPASS, a prover for first-order logic with equality."""

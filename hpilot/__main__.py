@@ -1,0 +1,3 @@
+from hpilot.cli.main import console_main
+
+console_main()

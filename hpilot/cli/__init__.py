@@ -1,0 +1,1 @@
+"""The command: options, reports, scripts and batches."""

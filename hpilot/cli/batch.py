@@ -1,0 +1,141 @@
+"""Several inputs side by side. A bad file or a crash costs only its own line."""
+
+from __future__ import annotations
+
+import json
+import os
+import queue
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from hpilot.backends.portfolio import Race, Racer
+from hpilot.backends.process import Ended, Process
+from hpilot.backends.runner import Meter
+from hpilot.backends.turns import available_cores
+from hpilot.cli.arguments import Arguments, usage_error
+from hpilot.cli.console import Console
+from hpilot.cli.worker import Finished, run_item
+from hpilot.logic.errors import InputError, InternalError
+
+Report = Callable[[Finished], None]
+
+
+def find_inputs(paths: Sequence[str]) -> list[str]:
+    found = []
+    for path in paths:
+        inside = [
+            os.path.join(folder, name)
+            for folder, _, names in sorted(os.walk(path))
+            for name in sorted(names)
+            if name.lower().endswith((".loc", ".smt2")) and not name.startswith(".")
+        ]
+        found += inside or [path]
+    return found
+
+
+class Summary:
+    """Counts only, so that memory does not grow with the batch."""
+
+    def __init__(self, total: int, console: Console) -> None:
+        self.status = 0
+        self._total = total
+        self._done = 0
+        self._console = console
+        self._counts: Counter[str] = Counter()
+        self._seconds: dict[str, float] = {}
+        self._started = time.monotonic()
+        console.progress(0, total)
+
+    def add(self, item: Finished) -> None:
+        self._console.err(item.err, end="")
+        self._console.out(item.out, end="")
+        self.status = max(self.status, item.status)
+        self._done += 1
+        for verdict in item.verdicts or ["written"]:
+            self._counts[verdict] += 1
+            share = item.seconds / max(1, len(item.verdicts))
+            self._seconds[verdict] = self._seconds.get(verdict, 0.0) + share
+        tally = ", ".join(f"{count} {verdict}" for verdict, count in sorted(self._counts.items()))
+        self._console.progress(self._done, self._total, tally)
+
+    def print(self) -> None:
+        from tabulate import tabulate
+
+        rows: list[tuple[Any, ...]] = [(v, n, self._seconds[v]) for v, n in sorted(self._counts.items())]
+        if self._done < self._total:
+            rows.append(("not finished", self._total - self._done, None))
+        rows.append(("all (wall time)", sum(row[1] for row in rows), time.monotonic() - self._started))
+        self._console.err(tabulate(rows, ("verdict", "problems", "seconds"), floatfmt=".2f"))
+
+
+def run_batch(arguments: Arguments, console: Console) -> int:
+    if arguments.certificate or arguments.plot or arguments.output or "-" in arguments.files:
+        raise usage_error("`--certificate`, `--plot`, `-o` and `-` are for a single input", "run it by itself")
+    names = find_inputs(arguments.files)
+    jobs = min(arguments.jobs or 1, len(names))
+    racers = arguments.racers or (None if arguments.cluster else max(1, available_cores() // jobs))
+    settings = vars(arguments) | {"files": [], "racers": racers}
+    summary = Summary(len(names), console)
+    try:
+        if arguments.cluster:
+            from hpilot.cli.cluster import run_on_cluster
+
+            run_on_cluster(arguments.cluster, names, settings, summary.add)
+        else:
+            _run_locally(names, jobs, settings, summary.add)
+    except KeyboardInterrupt:
+        summary.print()
+        raise
+    summary.print()
+    return summary.status
+
+
+def _run_locally(names: Sequence[str], jobs: int, settings: dict[str, Any], report: Report) -> None:
+    waiting: queue.SimpleQueue[str] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[Finished] = queue.SimpleQueue()
+    for name in names:
+        waiting.put(name)
+
+    def drain() -> None:
+        while not finished.empty():
+            report(finished.get())
+
+    try:
+        with Race[None](jobs) as race:
+            for _ in range(jobs):
+                race.enter(Racer(partial(_supervise, waiting, finished.put, settings), Meter()))
+            while race.next_to_end(drain):
+                pass
+    finally:
+        with suppress(BrokenPipeError):
+            drain()
+
+
+def _supervise(
+    waiting: queue.SimpleQueue[str], report: Report, settings: dict[str, Any], meter: Meter
+) -> None:
+    """Feed one worker process, and start another whenever it dies."""
+    command = [sys.executable, "-P", "-m", "hpilot.cli.worker"]
+    with suppress(queue.Empty):
+        while True:
+            name = waiting.get_nowait()
+            try:
+                with meter.running(command) as worker:
+                    while True:
+                        report(_ask(worker, name, settings))
+                        name = waiting.get_nowait()
+            except Ended as ending:
+                report(run_item(name, InternalError(f"its worker {ending}"), settings))
+
+
+def _ask(worker: Process, name: str, settings: dict[str, Any]) -> Finished:
+    if os.path.isdir(name):
+        error = InputError.of("this folder has no .loc or .smt2 file", name, "check the path")
+        return run_item(name, error, settings)
+    worker.send(json.dumps([name, settings]) + "\n")
+    return Finished(*json.loads(worker.read_line()))

@@ -1,0 +1,1 @@
+"""The local fragments. Each module recognises one, closes its terms, and completes its model."""

@@ -1,0 +1,103 @@
+"""The array property fragment (Bradley, Manna and Sipma, VMCAI 2006).
+
+Moving each index to the nearest index term below it keeps every guard true. So the instances at
+the index terms suffice, and an array is constant between them.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+from hpilot.locality.curves import steps
+from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
+from hpilot.locality.ground_terms import GroundTerms
+from hpilot.locality.shapes import as_order
+from hpilot.logic.build import at_most, negate
+from hpilot.logic.linear import Comparison
+from hpilot.logic.problem import Clause
+from hpilot.logic.structure import Structure
+from hpilot.logic.terms import TRUE, Symbol, Term, constant
+from hpilot.logic.values import INT
+from hpilot.logic.walk import subterms
+from hpilot.preprocess.equations import split_disequations
+
+
+def arrays_of(clause: Clause) -> list[Symbol]:
+    return [p.data for p in clause.patterns if any(a.op == "var" for a in p.args)]
+
+
+class ArrayProperty(Fragment):
+    name = "array property"
+
+    def __init__(self, clauses: Sequence[Clause], functions: Sequence[Symbol]) -> None:
+        super().__init__(clauses, functions)
+        self.index_terms: list[Term] = []
+        self._guard_terms: list[Term] = []
+        self._split = [part for c in clauses for part in split_disequations(_without_strictness(c))]
+        for clause in self._split:
+            self._read(clause)
+
+    def _read(self, clause: Clause) -> None:
+        if clause.body.quantified or any(v.sort != INT for v in clause.variables):
+            raise Misfit(clause, "an array property has int variables, and no inner quantifier")
+        for read in (pattern for pattern in clause.patterns if pattern.data in self.functions):
+            if any(index.sort != INT or (index.free and index.op != "var") for index in read.args):
+                why = f"an index of `{read.data.name}` is neither a variable nor a ground int"
+                mend = "write `i <= j --> a(i) <= a(j)` in place of `a(i) <= a(i + 1)`"
+                raise Misfit(clause, why, mend, nearness=1)
+            self._guard_terms += [index for index in read.args if not index.free]
+        guards: set[Term] = set()
+        for term in clause.open_terms:
+            if term.op in ("=", "<=", "<") and (comparison := Comparison.of(term)):
+                if all(atom.op == "var" or not atom.free for atom in comparison.left.atoms):
+                    self._read_guard(clause, term)
+                    guards.add(term)
+        outside = subterms(clause.literals, lambda t: t not in guards and t.data not in self.functions)
+        if any(term.op == "var" for term in outside):
+            why = "a variable is used as a value, and not only as an index"
+            raise Misfit(clause, why, nearness=1)
+
+    def _read_guard(self, clause: Clause, atom: Term) -> None:
+        """Inside a larger formula an atom may count either way, so both ways are read."""
+        ways = [holds for holds in (True, False) if (negate(atom) if holds else atom) in clause.literals]
+        inside = any(atom in t.args for t in clause.open_terms if t not in clause.literals or t.op != "not")
+        for holds in (True, False) if inside else ways:
+            guard = Comparison.of(atom, holds)
+            assert guard is not None
+            variables = [part for part in guard.left.atoms if part.op == "var"]
+            order = as_order(atom if holds else negate(atom))
+            if not variables or (order is not None and order.relation != "<"):
+                continue
+            limit = guard.left.solved_for(variables[0])
+            if len(variables) > 1 or not limit.integral:
+                why = "a guard is not of the form `i <= j`, `i <= t` or `t <= i`"
+                mend = "write `i <= j` in place of `i < j`, if that holds"
+                raise Misfit(clause, why, mend, nearness=1)
+            shifts = (-1, 1) if guard.relation == "!=" else (0,)
+            self._guard_terms += [limit.shifted(shift).term(INT) for shift in shifts]
+
+    def schemas(self, terms: GroundTerms) -> list[Schema]:
+        reads = [index for array in self.functions for row in terms.points(array) for index in row]
+        rows = terms.distinct((t,) for t in [*reads, *self._guard_terms] or [constant(0, INT)])
+        self.index_terms = [index for (index,) in rows]
+        for array in self.functions:
+            points = itertools.product(self.index_terms, repeat=len(array.domain))
+            terms.add(itertools.starmap(array, points))
+        return [Schema(c, [Block([v], rows) for v in c.variables]) for c in self._split]
+
+    def complete(self, structure: Structure) -> None:
+        for array in self.functions:
+            structure.define(steps(array, structure.definition(array).table))
+
+
+def _without_strictness(clause: Clause) -> Clause:
+    """`i < j` may become `i <= j` if the rest of the clause holds anyway where i = j."""
+    for literal in clause.literals:
+        order = as_order(negate(literal))
+        if order and order.relation == "<":
+            rest = clause.with_literals(part for part in clause.literals if part is not literal)
+            if TRUE in rest.substituted({order.low: order.high}).literals:
+                weaker = negate(at_most(order.low, order.high))
+                return clause.with_literals([weaker, *rest.literals])
+    return clause

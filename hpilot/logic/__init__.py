@@ -1,0 +1,1 @@
+"""Sorts, terms, problems and models: what every other package builds on."""

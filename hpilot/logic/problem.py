@@ -1,0 +1,122 @@
+"""A problem as it was read, and the clauses that it becomes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from hpilot.logic.build import disjoin, forall, substitute
+from hpilot.logic.errors import Diagnostic
+from hpilot.logic.terms import FALSE, Symbol, Term, by_age, make
+from hpilot.logic.values import Sort
+from hpilot.logic.walk import open_subterms
+
+
+class Origin(NamedTuple):
+    """A statement of the input. `label` is its SMT-LIB name, if it has one."""
+
+    line: int
+    text: str
+    label: str | None = None
+
+
+class Assertion(NamedTuple):
+    """`augmented` marks a clause with braces, whose inner quantifiers stay where they are."""
+
+    formula: Term
+    origin: Origin
+    augmented: bool = False
+
+
+class Problem:
+    """Closed formulas that are to hold together.
+
+    Nullability, `Interval` and writes are already spelt out in them, so they mean the same to
+    every prover. `script` gives the SMT-LIB that they were read from. A `foreign` problem, in a
+    theory that H-PILoT does not know, has only that.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        assertions: Sequence[Assertion],
+        symbols: Sequence[Symbol],
+        *,
+        warnings: Sequence[Diagnostic] = (),
+        has_levels: bool = False,
+        writes: Sequence[Symbol] = (),
+        nulls: dict[Sort, Term] | None = None,
+        array_ranks: dict[Symbol, int] | None = None,
+        script: Callable[[], str] | None = None,
+        foreign: bool = False,
+    ) -> None:
+        self.name = name
+        self.assertions = tuple(assertions)
+        self.symbols = tuple(symbols)
+        self.warnings = tuple(warnings)
+        self.has_levels = has_levels
+        self.writes = tuple(writes)
+        self.nulls = nulls or {}
+        # How many of a symbol's last arguments were indices of an SMT-LIB array.
+        self.array_ranks = array_ranks or {}
+        self.script = script
+        self.foreign = foreign
+
+    @property
+    def formulas(self) -> list[Term]:
+        return [assertion.formula for assertion in self.assertions]
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name}: {len(self.assertions)} assertions>"
+
+
+class Clause:
+    """A disjunction that holds for all values of its variables. A literal may be any formula.
+
+    `origins` are the statements that it follows from. `note` says how, if not by instantiation.
+    """
+
+    def __init__(self, literals: Iterable[Term], origins: Sequence[Origin], note: str = "") -> None:
+        self.literals = tuple(dict.fromkeys(part for part in literals if part is not FALSE))
+        self.origins = tuple(origins)
+        self.note = note
+
+    def with_literals(self, literals: Iterable[Term]) -> Clause:
+        return Clause(literals, self.origins, self.note)
+
+    def substituted(self, mapping: dict[Term, Term]) -> Clause:
+        return self.with_literals(substitute(literal, mapping) for literal in self.literals)
+
+    @cached_property
+    def body(self) -> Term:
+        return make("or", self.literals) if len(self.literals) > 1 else disjoin(self.literals)
+
+    @cached_property
+    def variables(self) -> tuple[Term, ...]:
+        return by_age(self.body.free)
+
+    @property
+    def formula(self) -> Term:
+        return forall(self.variables, self.body)
+
+    @cached_property
+    def open_terms(self) -> list[Term]:
+        return open_subterms(self.literals)
+
+    @cached_property
+    def patterns(self) -> list[Term]:
+        """The applications that hold a variable. A ground one is as good as a constant."""
+        return [term for term in self.open_terms if term.op == "app"]
+
+    @cached_property
+    def functions(self) -> tuple[Symbol, ...]:
+        return tuple(dict.fromkeys(pattern.data for pattern in self.patterns))
+
+    @property
+    def level(self) -> int:
+        return max((function.level for function in self.functions), default=0)
+
+
+def origins_of(clauses: Iterable[Clause]) -> tuple[Origin, ...]:
+    return tuple(dict.fromkeys(origin for clause in clauses for origin in clause.origins))

@@ -1,0 +1,125 @@
+"""Immutable, interned terms: equal terms are one object. A formula is a term of sort Bool.
+
+Operators, with n for any number of arguments:
+
+    value  var  app/n  forall/1  exists/1          `data` is the value, name, symbol or variables
+    not/1  and/n  or/n  ite/3  =/2  <=/2  </2
+    +/n  -/2  */n  //2  div/2  mod/2  abs/1  to_real/1  to_int/1
+
+The arguments of an arithmetic operator have one sort: `to_real` is always explicit.
+"""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Sequence
+from typing import Any
+from weakref import WeakValueDictionary
+
+from hpilot.logic.budget import checkpoint
+from hpilot.logic.values import BOOL, INT, REAL, Sort, Value, exact
+
+QUANTIFIERS = ("forall", "exists")
+_NO_VARIABLES: frozenset[Term] = frozenset()
+_FIXED_SORTS = dict.fromkeys(("not", "and", "or", "=", "<=", "<", *QUANTIFIERS), BOOL) | {
+    "to_real": REAL,
+    "to_int": INT,
+}
+
+
+class Symbol:
+    """A function, predicate or constant. Two symbols differ even if their names agree.
+
+    Level 0 is the base theory. A hidden symbol is the tool's own, and no model shows it.
+    """
+
+    __slots__ = ("domain", "hidden", "level", "name", "sort")
+
+    def __init__(
+        self, name: str, domain: Sequence[Sort], sort: Sort, level: int = 0, hidden: bool = False
+    ) -> None:
+        self.name = name
+        self.domain = tuple(domain)
+        self.sort = sort
+        self.level = level
+        self.hidden = hidden
+
+    def __call__(self, *arguments: Term) -> Term:
+        return make("app", arguments, self)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Term:
+    """`free` holds the free variables, and `serial` orders terms by their age."""
+
+    __slots__ = ("__weakref__", "args", "data", "free", "op", "quantified", "serial", "sort")
+
+    def __init__(self, op: str, args: tuple[Term, ...], data: Any, sort: Sort) -> None:
+        self.op = op
+        self.args = args
+        self.data = data
+        self.sort = sort
+        self.serial: int = next(_serials)
+        free, quantified = _NO_VARIABLES, False
+        for argument in args:
+            if argument.free and not argument.free <= free:
+                free = free | argument.free if free else argument.free
+            if argument.quantified:
+                quantified = True
+        if op in QUANTIFIERS:
+            free, quantified = free.difference(data), True
+        self.free: frozenset[Term] = free
+        self.quantified: bool = quantified
+        if not self.serial & 511:
+            checkpoint()
+
+    def __repr__(self) -> str:
+        return f"<{self.op} {self.data if self.data is not None else ''} #{self.serial}>"
+
+
+_serials = itertools.count()
+# Weak, so that a problem's terms go with the problem, and memory stays flat through a batch.
+_table: WeakValueDictionary[tuple[object, ...], Term] = WeakValueDictionary()
+_table_lock = threading.Lock()
+
+
+def _intern(op: str, args: tuple[Term, ...], data: Any, sort: Sort) -> Term:
+    key = (op, args, data, sort)
+    term = _table.get(key)
+    if term is None:
+        fresh = Term(op, args, data, sort)
+        with _table_lock:
+            term = _table.setdefault(key, fresh)
+    return term
+
+
+def make(op: str, args: tuple[Term, ...], data: Any = None) -> Term:
+    """The term exactly as given. `build.build` simplifies as well."""
+    sort = data.sort if op == "app" else _FIXED_SORTS.get(op) or args[-1].sort
+    return _intern(op, args, data, sort)
+
+
+def constant(value: Value, sort: Sort) -> Term:
+    return _intern("value", (), exact(value), sort)
+
+
+def variable(name: str, sort: Sort) -> Term:
+    """A new variable, distinct from every other."""
+    term = Term("var", (), name, sort)
+    term.free = frozenset((term,))
+    return term
+
+
+def copy_of(original: Term) -> Term:
+    return variable(original.data, original.sort)
+
+
+def by_age(terms: frozenset[Term] | set[Term]) -> tuple[Term, ...]:
+    return tuple(sorted(terms, key=lambda term: term.serial))
+
+
+TRUE = constant(True, BOOL)
+FALSE = constant(False, BOOL)

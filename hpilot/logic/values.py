@@ -1,0 +1,65 @@
+"""Sorts, and the exact values that terms of those sorts denote."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+
+class Sort(NamedTuple):
+    name: str
+    uninterpreted: bool = True
+
+    @property
+    def numeric(self) -> bool:
+        return self in (INT, REAL)
+
+
+BOOL = Sort("Bool", False)
+INT = Sort("Int", False)
+REAL = Sort("Real", False)
+
+
+class Element(NamedTuple):
+    """A member of an uninterpreted sort."""
+
+    sort: Sort
+    number: int
+
+
+Rational = int | Fraction
+# A bool, Rational, Algebraic or Element. The sort of a term says which, and types cannot.
+Value = Any
+
+
+def exact(number: Value) -> Value:
+    """Whole fractions become ints, which are far faster."""
+    return number.numerator if type(number) is Fraction and number.denominator == 1 else number
+
+
+def ratio(numerator: Value, denominator: Value) -> Value:
+    if type(numerator) is int and type(denominator) is int:
+        return exact(Fraction(numerator, denominator))
+    return exact(numerator / denominator)
+
+
+def is_rational(value: Value) -> bool:
+    return type(value) in (int, Fraction)
+
+
+# Python refuses to convert between int and str past 4,300 digits; Decimal does not.
+def read_number(text: str) -> Rational:
+    if len(text) < 100 and text.isdigit():
+        return int(text)
+    number: Rational = exact(Fraction(Decimal(text)))
+    return number
+
+
+def digits(number: int) -> str:
+    return str(number) if number.bit_length() < 4000 else format(Decimal(number), "f")
+
+
+def show_rational(number: Rational) -> str:
+    whole = digits(number.numerator)
+    return whole if number.denominator == 1 else f"{whole}/{digits(number.denominator)}"

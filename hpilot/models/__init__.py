@@ -1,0 +1,1 @@
+"""Back-translation, total models, their check, certificates and pictures."""

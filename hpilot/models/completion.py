@@ -1,0 +1,120 @@
+"""From the values of ground terms to a total structure, from the bottom level up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+
+from hpilot.locality import curves
+from hpilot.locality.fragment import Fragment, Misfit
+from hpilot.locality.monotone import Monotone
+from hpilot.locality.pointwise import Pointwise
+from hpilot.logic.problem import Clause
+from hpilot.logic.structure import Definition, Structure, Table, parameters_for
+from hpilot.logic.terms import Symbol, Term, constant
+from hpilot.logic.values import INT, Element, Sort, Value, ratio
+
+# A guess at a function that no theorem completes, given its clauses.
+Guess = Callable[[Symbol, Sequence[Clause], Structure], None]
+
+
+def structure_of(
+    tables: dict[Symbol, Table], decide: Callable[[Term], bool], base: Structure | None = None
+) -> Structure:
+    """Each function as its table and a default. `base` is a prover's model of the base axioms."""
+    structure = Structure(decide)
+    members: dict[Sort, set[Element]] = {}
+    for table in tables.values():
+        for value in table.values():
+            if isinstance(value, Element):
+                members.setdefault(value.sort, set()).add(value)
+    structure.universes = {sort: sorted(found) for sort, found in members.items()}
+    if base is not None:
+        structure.universes |= base.universes
+    for symbol, table in tables.items():
+        default = constant(table.get((), structure.some_value(symbol.sort)), symbol.sort)
+        structure.define(Definition(symbol, parameters_for(symbol), dict(table), (), default))
+    if base is not None:
+        structure.definitions |= base.definitions
+    return structure
+
+
+def complete(structure: Structure, fragments: Sequence[Fragment], guess: Guess) -> Structure:
+    for fragment in reversed(fragments):
+        if fragment.local:
+            fragment.complete(structure)
+            continue
+        for function in fragment.functions:
+            guess(function, [c for c in fragment.clauses if function in c.functions], structure)
+    return structure
+
+
+def leave_partial(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+    known = structure.definition(function)
+    structure.define(Definition(function, known.parameters, known.table))
+
+
+def guesses() -> Iterator[Guess]:
+    """The likeliest first. Each keeps the known values."""
+    yield _follow_bounds
+    yield _curve(lambda f, table: curves.interpolation(f, table, _mean_slope(f, table)))
+    yield _curve(lambda f, table: curves.interpolation(f, table, 0))
+    yield _curve(curves.steps)
+    yield _curve(lambda f, table: curves.steps(f, table, from_below=False))
+    yield _keep_default
+    yield _permute
+
+
+def _keep_default(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+    """Zero, false or the first element, as for a free function."""
+
+
+def _follow_bounds(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+    """Complete by those of the function's clauses that do lie in a fragment."""
+    own = [clause for clause in clauses if not _is_circular(function, clause, structure)]
+    bounds = [clause for clause in own if _fits(lambda c: Pointwise([c], [function]), clause)]
+    laws = [clause for clause in own if _fits(lambda c: Monotone([c], function), clause)][:1]
+    bounds = [c for c in bounds if not laws or _fits(lambda c: Monotone([*laws, c], function), c)]
+    if laws:
+        Monotone([*laws, *bounds], function).complete(structure)
+    elif bounds:
+        known = structure.definition(function)
+        if _fits(lambda _: Pointwise(bounds, [function]), bounds[0]):
+            Pointwise(bounds, [function]).complete(structure)
+        if structure.definition(function).default is None:
+            structure.define(known)
+
+
+def _is_circular(function: Symbol, clause: Clause, structure: Structure) -> bool:
+    others = [pattern for pattern in clause.patterns if pattern.data is not function]
+    heads = [pattern.data(*parameters_for(pattern.data)) for pattern in others]
+    return function in structure.in_dependency_order(heads)
+
+
+def _fits(recognise: Callable[[Clause], object], clause: Clause) -> bool:
+    try:
+        recognise(clause)
+    except Misfit:
+        return False
+    return True
+
+
+def _curve(through: Callable[[Symbol, Table], Definition]) -> Guess:
+    def guess(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+        if len(function.domain) == 1 and function.domain[0].numeric and function.sort.numeric:
+            structure.define(through(function, structure.definition(function).table))
+
+    return guess
+
+
+def _mean_slope(function: Symbol, table: Table) -> Value:
+    if function.sort == INT and function.domain != (INT,):
+        return 0
+    if len(table) < 2:
+        return 1
+    first, last = min(table), max(table)
+    return ratio(table[last] - table[first], last[0] - first[0])
+
+
+def _permute(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+    if function.domain == (function.sort,):
+        structure.define(curves.permutation(function, structure.definition(function).table))

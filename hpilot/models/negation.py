@@ -1,0 +1,40 @@
+"""The formula that a counterexample to a model would satisfy."""
+
+from __future__ import annotations
+
+from hpilot.logic.build import build, disjoin, equal, negate, substitute
+from hpilot.logic.structure import Structure
+from hpilot.logic.terms import QUANTIFIERS, Symbol, Term, constant
+from hpilot.logic.walk import Recursion, each, unwind
+
+
+def counterexample_goal(formula: Term, structure: Structure) -> Term:
+    """The negation, with constants for its outer variables. For a universal axiom no quantifier
+    is left, so that even a solver that takes none can check it."""
+    done: dict[tuple[Term, bool], Term] = {}
+
+    def opened(term: Term, holds: bool) -> Recursion[Term]:
+        if (term, holds) not in done:
+            done[term, holds] = yield opened_anew(term, holds)
+        return done[term, holds]
+
+    def opened_anew(term: Term, holds: bool) -> Recursion[Term]:
+        if term.quantified and term.op == "not":
+            return (yield opened(term.args[0], not holds))
+        if term.quantified and term.op in ("and", "or"):
+            parts = yield each(opened(part, holds) for part in term.args)
+            return build("and" if (term.op == "and") == holds else "or", tuple(parts))
+        if term.op in QUANTIFIERS and (term.op == "exists") == holds:
+            witnesses = {v: Symbol(v.data, (), v.sort, hidden=True)() for v in term.data}
+            inner = yield opened(substitute(term.args[0], witnesses), holds)
+            return build("and", (*(membership(w, structure) for w in witnesses.values()), inner))
+        return structure.unroll(term if holds else negate(term))
+
+    return unwind(opened(formula, False))
+
+
+def membership(term: Term, structure: Structure) -> Term:
+    """That the term is one of the elements of its sort."""
+    if not term.sort.uninterpreted:
+        return equal(term, term)
+    return disjoin(equal(term, constant(e, term.sort)) for e in structure.universe(term.sort))

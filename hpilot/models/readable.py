@@ -1,0 +1,64 @@
+"""A function of a model as lines that a person can read."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+
+from hpilot.logic.errors import printable
+from hpilot.logic.structure import Definition, Structure, Undetermined
+from hpilot.logic.terms import Term, constant
+from hpilot.logic.values import Value
+from hpilot.syntax.notation import show
+
+_LARGEST_LISTED = 64
+
+
+def without_redundant_points(definition: Definition, structure: Structure) -> Definition:
+    """Drop the table entries that the cases give anyway."""
+    if definition.default is None or any(part.quantified for part in definition.parts()):
+        return definition
+    rule = Definition(definition.symbol, definition.parameters, {}, definition.cases, definition.default)
+    body = rule.body()
+    try:
+        rule.table = {
+            point: value
+            for point, value in definition.table.items()
+            if structure.evaluate(body, dict(zip(rule.parameters, point, strict=True))) != value
+        }
+    except Undetermined:
+        return definition
+    return rule
+
+
+def describe_function(
+    definition: Definition, structure: Structure, value_text: Callable[[Value], str]
+) -> list[str]:
+    symbol = definition.symbol
+    finite = not any(sort.numeric for sort in symbol.domain) and structure.total
+    universes = [structure.universe(sort) for sort in symbol.domain] if finite else []
+    if finite and math.prod(map(len, universes)) <= _LARGEST_LISTED:
+        return [
+            f"{show(symbol(*map(constant, point, symbol.domain)), value_text)} = "
+            + value_text(structure.call(symbol, point))
+            for point in itertools.product(*universes)
+        ]
+    definition = without_redundant_points(definition, structure)
+    definition.table = dict(sorted(definition.table.items()))
+    head = printable(f"{show(symbol(*definition.parameters))} =")
+    last = "some value" if definition.default is None else show(definition.default, value_text)
+    rows = [
+        (show(value, value_text), f"if {_condition(condition, value_text)}")
+        for condition, value in definition.all_cases()
+    ]
+    if not rows:
+        return [f"{head} {last}"]
+    rows = [(v, c if n == 0 else f"else {c}") for n, (v, c) in enumerate(rows)] + [(last, "otherwise")]
+    width = min(40, max(len(value) for value, _ in rows))
+    return [head, *(f"    {value:<{width}}  {condition}" for value, condition in rows)]
+
+
+def _condition(condition: Term, value_text: Callable[[Value], str]) -> str:
+    parts = condition.args if condition.op == "and" else [condition]
+    return " and ".join(show(part, value_text) for part in parts)

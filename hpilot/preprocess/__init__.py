@@ -1,0 +1,1 @@
+"""From formulas to clauses, and the rewritings that keep their meaning."""

@@ -1,0 +1,65 @@
+"""Solving for variables: those that an equation fixes, and those in an argument such as `i + 1`."""
+
+from __future__ import annotations
+
+from hpilot.logic.build import at_most, negate, shifted
+from hpilot.logic.linear import Comparison, Linear
+from hpilot.logic.problem import Clause
+from hpilot.logic.terms import TRUE, Term
+from hpilot.logic.values import INT
+
+
+def solve_for(variable: Term, left: Term, right: Term) -> Term | None:
+    """The one value of the variable that makes both sides equal, if a term of its sort says it."""
+    for one, other in ((left, right), (right, left)):
+        if one is variable and variable not in other.free:
+            return other
+    if not (left.sort.numeric and variable.sort.numeric):
+        return None
+    difference = Linear.of(left).plus(Linear.of(right), -1)
+    if variable not in difference.atoms:
+        return None
+    solution = difference.solved_for(variable)
+    if solution.fits(variable.sort) and not any(variable in atom.free for atom in solution.atoms):
+        return solution.term(variable.sort)
+    return None
+
+
+def eliminate_fixed_variables(clause: Clause) -> Clause:
+    """`j = i + 1 --> C` becomes C with `i + 1` for `j`: the paper's pseudo-quantifiers."""
+    while True:
+        solutions = (
+            (literal, variable, solve_for(variable, *literal.args[0].args))
+            for literal in clause.literals
+            if literal.op == "not" and literal.args[0].op == "=" and not literal.quantified
+            for variable in reversed(clause.variables)
+            if variable in literal.free
+        )
+        found = next((entry for entry in solutions if entry[2] is not None), None)
+        if found is None or found[2] is None:
+            return clause
+        rest = clause.with_literals(part for part in clause.literals if part is not found[0])
+        clause = rest.substituted({found[1]: found[2]})
+
+
+def is_trivial(clause: Clause) -> bool:
+    return TRUE in clause.literals
+
+
+def split_disequations(clause: Clause) -> list[Clause]:
+    """`i != t --> C` becomes `i <= t - 1 --> C` and `t + 1 <= i --> C`, for an int variable."""
+    clauses = [clause]
+    for literal in clause.literals:
+        comparison = Comparison.of(literal) if len(literal.free) == 1 else None
+        if comparison is None or comparison.relation != "=" or len(clauses) > 8:
+            continue
+        (index,) = literal.free
+        bound = solve_for(index, *literal.args) if index.sort == INT and literal.op == "=" else None
+        if bound is not None:
+            guards = (at_most(index, shifted(bound, -1)), at_most(shifted(bound, 1), index))
+            clauses = [
+                part.with_literals(negate(guard) if old is literal else old for old in part.literals)
+                for part in clauses
+                for guard in guards
+            ]
+    return clauses

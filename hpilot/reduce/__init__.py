@@ -1,0 +1,1 @@
+"""Instantiate, purify and add congruence: from a problem to one that knows no prover."""

@@ -1,0 +1,62 @@
+"""The one reduced problem, written out in full. It knows no prover."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+
+from hpilot.backends.prover import Task
+from hpilot.backends.smt.provers import Z3
+from hpilot.logic.terms import Symbol
+from hpilot.reduce.hierarchy import Reduction
+from hpilot.reduce.instances import Instance, expand
+from hpilot.reduce.purify import Purifier
+from hpilot.reduce.settings import MAX_INSTANCES, TooLarge
+
+
+def purifiable(reduction: Reduction) -> Callable[[Symbol], bool]:
+    """A function that a quantified base axiom speaks of must stay."""
+    kept = {function for clause in reduction.base for function in clause.functions}
+    return lambda symbol: symbol not in kept
+
+
+def congruence_count(reduction: Reduction) -> int:
+    is_purified = purifiable(reduction)
+    counts = Counter(t.data for t in reduction.terms.applications if is_purified(t.data))
+    return sum(count * (count - 1) // 2 for count in counts.values())
+
+
+def fixed_part(reduction: Reduction) -> list[Instance]:
+    return [*reduction.facts, *(Instance(clause.formula, clause) for clause in reduction.base)]
+
+
+class ReducedProblem:
+    """The instances, the query and the base axioms, with extension terms named by constants.
+
+    Public: `instances`, `definitions` and `clauses` are counts, `local` tells whether every axiom
+    was recognised, `fragments` names them, and `smtlib()` is the problem as SMT-LIB.
+    """
+
+    def __init__(self, reduction: Reduction, purify: bool = True) -> None:
+        simplify = not reduction.settings.eager
+        if purify and (count := reduction.size + congruence_count(reduction)) > MAX_INSTANCES:
+            raise TooLarge(count, "instances and congruence clauses")
+        made = expand(reduction.schemas, simplify)
+        self.sources = [*made, *fixed_part(reduction)]
+        self.purifier = Purifier(reduction.clausifier, purifiable(reduction))
+        self.formulas = [source.formula for source in self.sources]
+        self.terms = reduction.terms.applications
+        self.congruences = []
+        if purify:
+            self.terms = list(map(self.purifier, self.terms))
+            self.formulas = list(map(self.purifier, self.formulas))
+            self.congruences = list(self.purifier.all_congruences(simplify))
+            self.formulas += self.congruences
+        self.instances = len(made) + reduction.instances_passed_down
+        self.definitions = sum(map(len, self.purifier.definitions.values()))
+        self.clauses = len(self.formulas)
+        self.local = reduction.recognised
+        self.fragments = [fragment.describe() for fragment in reduction.fragments]
+
+    def smtlib(self) -> str:
+        return Z3().render(Task(self.formulas))

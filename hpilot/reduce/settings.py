@@ -1,0 +1,40 @@
+"""The choices that shape a reduction."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+MAX_INSTANCES = 2_000_000
+
+
+class TooLarge(Exception):
+    """More instances would have to be written out than the limit allows."""
+
+    def __init__(self, count: int, what: str) -> None:
+        super().__init__(f"{count:,} {what} are past the limit of {MAX_INSTANCES:,}")
+
+
+class Settings(NamedTuple):
+    """
+    eager: every instance as it comes, none simplified or dropped
+    declared_levels: take the user's levels as they are
+    textbook: Skolemize and clausify everything, as the paper does
+    keep_base: leave the base axioms quantified, even where instances would do
+    quantifiers: the prover takes them; if not, what remains is instantiated too
+    hand_down: side conditions that follow from the axioms become axioms of lower levels
+    """
+
+    eager: bool = False
+    declared_levels: bool = False
+    textbook: bool = False
+    rename: bool = True
+    arrays_first: bool = False
+    flatten: bool = False
+    linearize: bool = False
+    flatten_query: bool = False
+    solve_variables: bool = False
+    keep_base: bool = False
+    quantifiers: bool = True
+    hand_down: bool = False
+
+

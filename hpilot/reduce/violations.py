@@ -1,0 +1,114 @@
+"""Finds the instances that a model of the reduced problem violates, without building the rest."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from hpilot.locality.fragment import Schema
+from hpilot.logic.budget import checkpoint
+from hpilot.logic.operators import OPERATORS
+from hpilot.logic.structure import Table
+from hpilot.logic.terms import Symbol, Term
+from hpilot.logic.values import Value
+from hpilot.logic.walk import subterms
+
+
+class Valuation:
+    """The values of ground terms, given those of the applications among them.
+
+    `clashes` pairs the applications that have equal arguments and yet different values.
+    """
+
+    def __init__(self, values: Mapping[Term, Value]) -> None:
+        self._values = dict(values)
+        self.tables: dict[Symbol, Table] = {}
+        self.clashes: list[tuple[Term, Term]] = []
+        latest: dict[tuple[Symbol, tuple[Value, ...]], Term] = {}
+        for term, value in values.items():
+            point = tuple([self(argument) for argument in term.args])
+            self.tables.setdefault(term.data, {}).setdefault(point, value)
+            earlier = latest.get((term.data, point))
+            if earlier is not None and values[earlier] != value:
+                self.clashes.append((earlier, term))
+            latest[term.data, point] = term
+
+    def __call__(self, root: Term) -> Value:
+        values = self._values
+        if root not in values:
+            for term in subterms([root], skip=values):
+                arguments = [values[argument] for argument in term.args]
+                values[term] = term.data if term.op == "value" else self.operation(term)(*arguments)
+        return values[root]
+
+    def operation(self, term: Term) -> Callable[..., Value]:
+        if term.op != "app":
+            return OPERATORS[term.op]
+        table = self.tables.get(term.data, {})
+        # A point can be missing only while there are clashes, which cost another round anyway.
+        return lambda *point: table.get(point, 0)
+
+
+class _Program:
+    """A clause as straight-line code, in one stage per block. A stage runs once its block has a
+    row, and a literal that it makes true cuts off all choices for the later blocks."""
+
+    def __init__(self, schema: Schema, valuation: Valuation) -> None:
+        stage_of = {v: n for n, block in enumerate(schema.blocks) for v in block.variables}
+        terms = list(subterms([*stage_of, *schema.clause.literals], lambda term: term.free))
+        slot = {term: n for n, term in enumerate(terms)}
+        self._registers = [None if term.free else valuation(term) for term in terms]
+        self._inputs = [[slot[v] for v in block.variables] for block in schema.blocks]
+        self._code: list[list[tuple[int, Callable[..., Value], list[int], bool]]] = [
+            [] for _ in schema.blocks
+        ]
+        literals = set(schema.clause.literals)
+        self.always_true = any(not part.free and valuation(part) for part in literals)
+        for term in terms:
+            if term.free:
+                operation = bool if term.op == "var" else valuation.operation(term)
+                operands = [slot[argument] for argument in term.args or [term]]
+                if term.op != "var" or term in literals:
+                    step = (slot[term], operation, operands, term in literals)
+                    self._code[max(stage_of[v] for v in term.free)].append(step)
+
+    def survives(self, stage: int, row: Sequence[Value]) -> bool:
+        registers = self._registers
+        for target, value in zip(self._inputs[stage], row, strict=True):
+            registers[target] = value
+        for target, operation, operands, is_literal in self._code[stage]:
+            result = registers[target] = operation(*[registers[n] for n in operands])
+            if is_literal and result:
+                return False
+        return True
+
+
+def violated(schema: Schema, valuation: Valuation) -> Iterator[tuple[int, ...]]:
+    """Choices of rows whose instance is false. If there is none, every instance is true."""
+    program = _Program(schema, valuation)
+    if program.always_true:
+        return
+    rows = [[tuple(map(valuation, row)) for row in block.rows] for block in schema.blocks]
+    if schema.suspects is not None:
+        for choice in schema.suspects(valuation):
+            if all(program.survives(stage, rows[stage][row]) for stage, row in enumerate(choice)):
+                yield choice
+        return
+    different = [list({row: n for n, row in enumerate(block)}.items()) for block in rows]
+    pending = [iter(different[0])]
+    chosen: list[int] = []
+    for tried in itertools.count():
+        if not tried & 1023:
+            checkpoint()
+        if not pending:
+            return
+        stage = len(pending) - 1
+        entry = next(pending[-1], None)
+        if entry is None:
+            pending.pop()
+        elif program.survives(stage, entry[0]):
+            chosen[stage:] = [entry[1]]
+            if stage + 1 == len(rows):
+                yield tuple(chosen)
+            else:
+                pending.append(iter(different[stage + 1]))

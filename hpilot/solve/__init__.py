@@ -1,0 +1,1 @@
+"""The strategies, and the one place where an answer becomes a verdict."""

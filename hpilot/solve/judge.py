@@ -1,0 +1,139 @@
+"""The one place that turns an answer about instances into a verdict about the input.
+
+`unsat` carries over. `sat` needs locality, a checked model, or the user's word.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hpilot.backends.prover import Answer, Verdict
+from hpilot.locality.fragment import Condition
+from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.build import conjoin
+from hpilot.logic.structure import Structure, Undetermined
+from hpilot.logic.terms import Term
+from hpilot.models.completion import Guess, complete, leave_partial, structure_of
+from hpilot.reduce.hierarchy import Reduction
+from hpilot.reduce.violations import Valuation
+from hpilot.solve.checker import Checker
+from hpilot.solve.ground import Ground
+
+_CONDITION_SECONDS = 5.0
+
+
+class Outcome(NamedTuple):
+    """`unmet` is a side condition that failed. With `unknown`, `structure` is unconfirmed."""
+
+    verdict: Verdict
+    ground: Ground
+    justification: str | None = None
+    reduction: Reduction | None = None
+    structure: Structure | None = None
+    unmet: Condition | None = None
+
+
+class Candidate:
+    """A model of the instances, from which total structures are made."""
+
+    def __init__(self, reduction: Reduction, ground: Ground, decide: Callable[[Term], bool]) -> None:
+        self._reduction = reduction
+        self._decide = decide
+        self._base: Structure | None = None
+        self.valuation: Valuation | None = None
+        answer, wanted = ground.answer, ground.task.wanted if ground.task else ()
+        values = answer.values
+        if answer.raw_model is not None:
+            from hpilot.models.prover_model import read_prover_model
+
+            self._base = read_prover_model(answer.raw_model, decide)
+            values = self._base and {term: self._base.evaluate(term) for term in wanted}
+        originals = reduction.terms.applications
+        if values is not None and len(wanted) == len(originals):
+            self.valuation = Valuation({o: values[t] for o, t in zip(originals, wanted, strict=True)})
+
+    def structure(self, guess: Guess = leave_partial) -> Structure | None:
+        if self.valuation is None:
+            return None
+        structure = structure_of(self.valuation.tables, self._decide, self._base)
+        try:
+            return complete(structure, self._reduction.fragments, guess)
+        except Undetermined:
+            return self.known_part()
+
+    def known_part(self) -> Structure | None:
+        """Only the values that the instances fix."""
+        if self.valuation is None:
+            return None
+        structure = structure_of(self.valuation.tables, self._decide, self._base)
+        for fragment in self._reduction.fragments:
+            for function in fragment.functions:
+                leave_partial(function, (), structure)
+        return structure
+
+
+def needs_values(reduction: Reduction) -> bool:
+    return not reduction.recognised or any(reduction.conditions.values())
+
+
+def judge(
+    reduction: Reduction, ground: Ground, checker: Checker, wants_model: bool, assume_local: bool
+) -> Outcome:
+    verdict = ground.answer.verdict
+    if verdict != Verdict.SAT:
+        return Outcome(verdict, ground, "refutation" if verdict == Verdict.UNSAT else None, reduction)
+    if not (wants_model or needs_values(reduction)):
+        return Outcome(verdict, ground, "locality", reduction)
+    candidate = Candidate(reduction, ground, checker.decide)
+    unmet = _unmet_condition(reduction, candidate, checker) if reduction.recognised else None
+    if reduction.recognised and unmet is None:
+        structure = candidate.structure() if wants_model else None
+        return Outcome(verdict, ground, "locality", reduction, structure)
+    # The user's word covers K[G], but not base axioms that were only sampled.
+    if assume_local and not any(f.sampled for f in reduction.fragments):
+        structure = candidate.known_part() if wants_model else None
+        return Outcome(verdict, ground, "asserted", reduction, structure, unmet)
+    return Outcome(Verdict.UNKNOWN, ground, None, reduction, candidate.known_part(), unmet)
+
+
+def _unmet_condition(reduction: Reduction, candidate: Candidate, checker: Checker) -> Condition | None:
+    """A side condition may be valid, follow from the lower levels and the query, or hold in the
+    model at hand. Each way, it holds in the structure that is completed from the bottom up."""
+    conditions = [c for found in reduction.conditions.values() for c in found]
+    if not conditions or checker.follows(conjoin(c.formula for c in conditions), []):
+        return None
+    facts = [fact.clause for fact in reduction.facts]
+    structure = None
+    for position, fragment in enumerate(reduction.fragments):
+        if not (own := reduction.conditions[fragment]):
+            continue
+        lower = [*reduction.base, *(c for f in reduction.fragments[position + 1 :] for c in f.clauses)]
+        if checker.follows(conjoin(condition.formula for condition in own), lower + facts):
+            continue
+        structure = structure or candidate.structure()
+        for condition in own:
+            if not (_holds(condition, structure, checker) or checker.follows(condition.formula, lower)):
+                return condition
+    return None
+
+
+def _holds(condition: Condition, structure: Structure | None, checker: Checker) -> bool:
+    try:
+        with within(_CONDITION_SECONDS).active():
+            return structure is not None and checker.holds(condition.formula, structure)
+    except (Undetermined, OutOfTime):
+        checkpoint()
+        return False
+
+
+def direct_outcome(answer: Answer, clauses: int, checker: Checker) -> Outcome:
+    structure = None
+    if answer.raw_model is not None:
+        from hpilot.models.prover_model import read_prover_model
+
+        structure = read_prover_model(answer.raw_model, checker.decide)
+    elif answer.values is not None:
+        structure = structure_of(Valuation(answer.values).tables, checker.decide)
+    justification = None if answer.verdict == Verdict.UNKNOWN else "direct"
+    return Outcome(answer.verdict, Ground(answer, clauses=clauses), justification, None, structure)

@@ -1,0 +1,122 @@
+"""Beyond the fragments: complete the model by a guess, find where an axiom fails, add that
+instance, and repeat (model-based instantiation; Ge and de Moura, CAV 2009)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from hpilot.backends.prover import Prover, Verdict
+from hpilot.backends.runner import Meter
+from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.build import shifted, substitute
+from hpilot.logic.problem import Clause
+from hpilot.logic.structure import Structure, Undetermined
+from hpilot.logic.terms import Term, constant
+from hpilot.logic.values import INT, Sort, Value, is_rational
+from hpilot.models.completion import guesses
+from hpilot.reduce.hierarchy import Reduction
+from hpilot.reduce.violations import Valuation
+from hpilot.solve.checker import Checker
+from hpilot.solve.ground import Ground, GroundSolver
+from hpilot.solve.judge import Candidate, Outcome, judge
+from hpilot.solve.rounding import rounded
+from hpilot.syntax.notation import show
+
+_MOST_ROUNDS = 50
+_FAILURES_PER_GUESS = 3
+_CHECK_SECONDS = 2.0
+
+_Failure = tuple[Clause, dict[Term, Value]]
+
+
+class Refinement:
+    def __init__(
+        self, start: Reduction, choose: Callable[[GroundSolver], Prover], meter: Meter, checker: Checker
+    ) -> None:
+        self._start = start
+        self._choose = choose
+        self._meter = meter
+        self._checker = checker
+        self._settings = start.settings._replace(keep_base=False, declared_levels=False)
+        self._added: list[Clause] = []
+        self._tried: set[Term] = set()
+
+    def run(self, wants_model: bool) -> Outcome:
+        if any(c.implied for found in self._start.conditions.values() for c in found):
+            reduction, ground = self._solve(hand_down=True)
+            outcome = judge(reduction, ground, self._checker, wants_model, assume_local=False)
+            if outcome.verdict != Verdict.UNKNOWN:
+                return outcome
+        for _ in range(_MOST_ROUNDS):
+            reduction, ground = self._solve(quantifiers=self._start.settings.quantifiers and not self._start.base)
+            if ground.answer.verdict != Verdict.SAT:
+                return judge(reduction, ground, self._checker, wants_model, assume_local=False)
+            candidate, known = Candidate(reduction, ground, self._checker.decide), len(self._added)
+            if (structure := self._try_guesses(reduction, candidate)) is not None:
+                return Outcome(Verdict.SAT, ground, "checked-model", reduction, structure)
+            if len(self._added) == known:
+                break
+        return Outcome(Verdict.UNKNOWN, ground, None, reduction)
+
+    def _solve(self, **changes: bool) -> tuple[Reduction, Ground]:
+        clauses = [*self._start.clauses, *self._added]
+        reduction = Reduction(clauses, self._start.clausifier, self._settings._replace(**changes))
+        solver = GroundSolver(reduction)
+        prover = self._choose(solver)
+        # Small numbers keep the prover from fleeing each new instance to the far distance.
+        return reduction, rounded(solver.decide(prover, self._meter, True), prover, self._meter)
+
+    def _try_guesses(self, reduction: Reduction, candidate: Candidate) -> Structure | None:
+        seen: set[object] = set()
+        for guess in guesses():
+            structure = candidate.structure(guess)
+            if structure is None or candidate.valuation is None or not structure.total:
+                continue
+            definitions = structure.definitions.values()
+            if (key := str([(list(map(show, d.parts())), len(d.table)) for d in definitions])) in seen:
+                continue
+            seen.add(key)
+            try:
+                with within(_CHECK_SECONDS).active():
+                    failures = list(self._failures(structure))
+            except (Undetermined, OutOfTime):
+                checkpoint()
+                continue
+            if not failures:
+                return structure
+            for clause, point in failures:
+                self._add_instance(clause, point, _names(reduction, candidate.valuation))
+        return None
+
+    def _failures(self, structure: Structure) -> Iterator[_Failure]:
+        """Every clause of the input is checked, the ground ones too."""
+        count = 0
+        for clause in self._start.clauses:
+            if (point := self._checker.counterexample(clause, structure)) is not None:
+                yield clause, point
+                if (count := count + 1) == _FAILURES_PER_GUESS:
+                    return
+
+    def _add_instance(self, clause: Clause, point: dict[Term, Value], names: dict[tuple[Sort, Value], Term]) -> None:
+        """At terms of the problem that have these values if possible, since those move with the
+        next model. Otherwise at the numbers themselves."""
+        numerals = {v: constant(x, v.sort) for v, x in point.items() if is_rational(x) or isinstance(x, bool)}
+        symbolic = {v: names[v.sort, x] for v, x in point.items() if (v.sort, x) in names}
+        for mapping in (numerals | symbolic, symbolic | numerals):
+            instance = substitute(clause.body, mapping)
+            if len(mapping) == len(point) and instance not in self._tried:
+                self._tried.add(instance)
+                pairs = ", ".join(f"{show(v)} := {show(term)}" for v, term in mapping.items())
+                clausify = self._start.clausifier.clauses
+                self._added += clausify(instance, clause.origins, True, f"its instance {pairs}")
+                return
+
+
+def _names(reduction: Reduction, valuation: Valuation) -> dict[tuple[Sort, Value], Term]:
+    """A ground term for each value that has one, the simplest winning."""
+    applications = reduction.terms.applications
+    constants = [term for term in applications if not term.args]
+    terms = [*constants, *(argument for term in applications for argument in term.args)]
+    terms += [shifted(term, step) for term in terms if term.sort == INT for step in (1, -1)]
+    terms += [term for term in applications if term.sort.uninterpreted]
+    return {(term.sort, valuation(term)): term for term in reversed(terms)}

@@ -1,0 +1,70 @@
+"""What a run found, and why."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hpilot.backends.prover import Verdict
+from hpilot.logic.problem import Origin
+
+if TYPE_CHECKING:
+    from hpilot.models.model import Model
+    from hpilot.reduce.instances import Instance
+
+
+class RacerReport(NamedTuple):
+    """`problem` is "reduced", "refined" or "unreduced". `answer` is about that problem."""
+
+    prover: str
+    problem: str
+    answer: str
+    stop: str
+    seconds: float = 0.0
+    peak_mb: float = 0.0
+    detail: str = ""
+
+
+class Result:
+    """The fields of the JSON report; docs/api.md describes each."""
+
+    def __init__(self, file: str, verdict: Verdict = Verdict.UNKNOWN) -> None:
+        self.file = file
+        self.verdict = verdict
+        self.justification: str | None = None
+        self.reason: str | None = None
+        self.detail: str | None = None
+        self.prover: str | None = None
+        self.instances = 0
+        self.clauses = 0
+        self.seconds: dict[str, float] = {}
+        self.fragments: list[str] = []
+        self.racers: list[RacerReport] = []
+        self.warnings: list[str] = []
+        self.model: Model | None = None
+        self.candidate: Model | None = None
+        self.checked = False
+        self.core: list[Origin] | None = None
+        self._refutation: Sequence[Instance] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        names = "file verdict justification reason detail prover instances clauses fragments checked"
+        report = {name: getattr(self, name) for name in names.split()}
+        report["verdict"] = str(self.verdict)
+        report["seconds"] = {phase: round(time, 4) for phase, time in self.seconds.items()}
+        report["racers"] = [racer._asdict() for racer in self.racers]
+        report["warnings"] = self.warnings
+        for key, model in (("model", self.model), ("candidate", self.candidate)):
+            if model is not None:
+                report[key] = {
+                    "smtlib": model.smtlib,
+                    "values": model.values,
+                    "functions": {name: "\n".join(text) for name, text in model.functions.items()},
+                    "total": model.total,
+                }
+        if self.core is not None:
+            report["core"] = [origin._asdict() for origin in self.core]
+        return report
+
+    def __repr__(self) -> str:
+        return f"<Result {self.verdict}: {self.justification or self.reason}>"

@@ -1,0 +1,221 @@
+"""The schedule: who races when, and when the race is over."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from hpilot.backends.features import Features
+from hpilot.backends.portfolio import Race, Racer
+from hpilot.backends.prover import Prover, Stop, Verdict
+from hpilot.backends.registry import NAMES, SMT_NAMES, prover_named
+from hpilot.backends.runner import Meter, command_of
+from hpilot.backends.smt.provers import Cvc5
+from hpilot.backends.turns import available_cores
+from hpilot.logic.errors import DisagreementError
+from hpilot.solve.attempts import Attempts
+from hpilot.solve.checker import smt_provers
+from hpilot.solve.ground import GroundSolver
+from hpilot.solve.judge import Outcome
+from hpilot.solve.result import RacerReport
+
+_SECOND_PROVER_AFTER = 0.4
+_UNREDUCED_AFTER = 2.0
+_UNREDUCED_IF_DOUBTFUL_AFTER = 0.25
+_STAGGER = 0.05
+_CVC5_MODES = ("finite-model-find true", "mbqi true")
+
+Status = Callable[[Sequence[str]], None]
+
+
+class Entry(Racer[Outcome]):
+    """A racer with what the report says of it. The default's prover is known only once it runs."""
+
+    prover = ""
+    problem = ""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.outcome.verdict if self.outcome else Verdict.UNKNOWN
+
+    def report(self) -> RacerReport:
+        answer = self.outcome.ground.answer if self.outcome else None
+        return RacerReport(
+            self.prover,
+            self.problem,
+            str(answer.verdict if answer and self.problem != "refined" else self.verdict),
+            str(answer.stop if answer else self.stop),
+            round(self.seconds, 4),
+            round(self.meter.peak_mb, 1),
+            answer.detail if answer else "",
+        )
+
+
+class Search:
+    def __init__(self, attempts: Attempts, status: Status | None = None) -> None:
+        self.entries: list[Entry] = []
+        self.left_out: list[RacerReport] = []
+        self._attempts = attempts
+        self._options = options = attempts.options
+        self._status = status
+        self._race: Race[Outcome] = Race(options.racers or available_cores())
+        self._started = time.monotonic()
+        self._reduces = options.process and not attempts.problem.foreign
+        self._may_go_beyond = self._reduces and not options.eager
+        self._unreduced_entered = self._refining = False
+        self._provers = self._installed()
+
+    def _installed(self) -> list[Prover]:
+        """In the default mode none is probed before it is needed."""
+        options = self._options
+        provers = list(map(prover_named, options.provers or (NAMES if options.portfolio else ())))
+        missing = [prover for prover in provers if prover.command() is None]
+        if missing and (not options.portfolio or missing == provers):
+            command_of(missing[0])
+        for prover in missing:
+            why = f"is not installed: {prover.install}"
+            self.left_out.append(RacerReport(prover.name, "", "unknown", str(Stop.LEFT_OUT), detail=why))
+        return [prover for prover in provers if prover not in missing]
+
+    def run(self) -> Entry | None:
+        """The winner, if there is one. Raises DisagreementError."""
+        winner = None
+        with self._race as race:
+            if self._reduces:
+                self._enter_reduced()
+            else:
+                self._enter_unreduced()
+            while (entry := race.next_to_end(self._tick)) is not None:
+                assert isinstance(entry, Entry)
+                if entry.verdict != Verdict.UNKNOWN:
+                    winner = entry if winner is None or not self._is_complete(winner) else winner
+                    if self._is_over(winner):
+                        break
+                elif winner is None:
+                    self._after_failure(entry)
+        self._compare_answers()
+        return winner or next((e for e in self.entries if e.verdict != Verdict.UNKNOWN), None)
+
+    def _is_complete(self, entry: Entry) -> bool:
+        wants = self._options.wants_model and not self._attempts.problem.foreign
+        lacks = entry.outcome is None or entry.outcome.structure is None
+        return not (wants and lacks and entry.verdict == Verdict.SAT)
+
+    def _is_over(self, winner: Entry) -> bool:
+        awaited = "reduced" if self._reduces else "unreduced"
+        if self._options.cross_check or not self._is_complete(winner):
+            for entry in self.entries:
+                if self._attempts.extra_seconds is not None:
+                    entry.budget.shorten(self._attempts.extra_seconds)
+                if entry.problem != awaited and self._is_complete(winner):
+                    entry.budget.cancelled = True
+            self._may_go_beyond = False
+            return False
+        return True
+
+    def _after_failure(self, entry: Entry) -> None:
+        outcome = entry.outcome
+        unconfirmed = outcome is not None and outcome.ground.answer.verdict == Verdict.SAT
+        if unconfirmed and entry.problem == "reduced" and outcome and outcome.reduction:
+            if not self._options.cross_check and not self._attempts.solver().reduction.base:
+                for other in self.entries:  # they can only find the same
+                    other.budget.cancelled |= other.problem == "reduced"
+            if self._may_go_beyond and not self._refining and entry.prover in SMT_NAMES:
+                self._refining = True
+                self._enter_refinement(entry.prover, outcome)
+        if self._may_go_beyond and not self._race.is_busy:
+            self._enter_unreduced()
+
+    def _tick(self) -> None:
+        solver = self._attempts.solvers.get(True)
+        doubtful = solver is not None and (
+            self._refining or solver.reduction.base or not solver.reduction.recognised
+        )
+        elapsed = time.monotonic() - self._started
+        if self._may_go_beyond and elapsed > (_UNREDUCED_IF_DOUBTFUL_AFTER if doubtful else _UNREDUCED_AFTER):
+            self._enter_unreduced()
+        if self._status is not None:
+            running = [entry for entry in self.entries if entry in self._race.running]
+            self._status([f"{entry.prover} ({entry.problem})".strip() for entry in running])
+
+    def _enter(
+        self,
+        problem: str,
+        prover: str,
+        work: Callable[[Meter], Outcome],
+        delay: float = 0.0,
+        seconds: float | None = None,
+        favourite: bool = False,
+    ) -> Entry:
+        entry = Entry(work, Meter(self._options.memory), delay, seconds, favourite)
+        entry.prover, entry.problem = prover, problem
+        self.entries.append(entry)
+        self._race.enter(entry)
+        return entry
+
+    def _ranked(self, features: Features) -> list[Prover]:
+        suited = smt_provers(features)
+        if not self._provers:
+            return suited or [prover_named("z3")]
+        order = [prover.name for prover in suited]
+        return sorted(self._provers, key=lambda p: order.index(p.name) if p.name in order else len(order))
+
+    def _enter_reduced(self) -> None:
+        def choose(rank: int) -> Prover | None:
+            if len(self._provers) == 1:
+                return self._provers[0]
+            ranked = self._ranked(self._attempts.solver().features)
+            if rank >= len(ranked):
+                return None
+            self.entries[rank].prover = ranked[rank].name
+            return ranked[rank]
+
+        single = self._provers[0].name if len(self._provers) == 1 else ""
+        for rank in range(len(self._provers) or 2):
+            delay = 0.0 if self._provers else rank * _SECOND_PROVER_AFTER
+            work = partial(self._attempts.reduced, partial(choose, rank))
+            self._enter("reduced", single, work, delay, favourite=rank == 0)
+
+    def _enter_refinement(self, first: str, outcome: Outcome) -> None:
+        def choose(solver: GroundSolver) -> Prover:
+            prover = self._ranked(solver.features)[0]
+            entry.prover = prover.name
+            return prover
+
+        assert outcome.reduction is not None
+        work = partial(self._attempts.refined, outcome.reduction, choose)
+        entry = self._enter("refined", first, work, seconds=self._attempts.extra_seconds)
+
+    def _enter_unreduced(self) -> None:
+        """So that the tool is never weaker than the solvers under it."""
+        if self._unreduced_entered:
+            return
+        self._unreduced_entered = True
+        problem = self._attempts.problem
+        provers = self._provers or self._ranked(Features(quantifiers=True))
+        if self._reduces:
+            provers = [prover for prover in provers if prover.name in ("z3", "cvc5")]
+        has_script = problem.script is not None and (self._reduces or problem.foreign)
+        racers = [(prover, has_script) for prover in provers]
+        if has_script and self._options.wants_model and not problem.foreign:
+            racers[:0] = [(prover, False) for prover in provers if prover.name == "z3"]
+        if problem.foreign or any(formula.quantified for formula in problem.formulas):
+            modes = [Cvc5(mode) for mode in _CVC5_MODES for p in provers if p.name == "cvc5"]
+            racers[1:1] = [(prover, problem.foreign) for prover in modes]
+        seconds = self._attempts.extra_seconds if self._reduces else None
+        for rank, (prover, as_written) in enumerate(racers):
+            work = partial(self._attempts.unreduced, prover, as_written)
+            self._enter("unreduced", prover.name, work, rank * _STAGGER, seconds)
+
+    def _compare_answers(self) -> None:
+        """Opposite answers on one problem, or opposite verdicts, mean that a prover is wrong."""
+        refuting = [entry for entry in self.entries if entry.verdict == Verdict.UNSAT]
+        for one in refuting:
+            for other in self.entries:
+                if other.outcome and one.outcome and other.outcome.ground.answer.verdict == Verdict.SAT:
+                    same = one.outcome.reduction is other.outcome.reduction
+                    if same or other.verdict == Verdict.SAT:
+                        raise DisagreementError(
+                            f"the provers disagree: {one.prover} says unsat, and {other.prover} says sat"
+                        )

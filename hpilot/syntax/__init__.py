@@ -1,0 +1,1 @@
+"""Reading `.loc` and SMT-LIB, and writing terms in the user's notation."""

@@ -1,0 +1,1 @@
+"""The `.loc` language: parse, declare, resolve names, infer sorts, build terms."""
