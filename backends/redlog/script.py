@@ -13,7 +13,8 @@ from hpilot.logic.values import BOOL, REAL, is_rational, show_rational
 from hpilot.logic.walk import subterms
 
 PREAMBLE = (
-    "off int$ on errcont$ off nat$ off echo$ linelength 100000$\nload_package redlog$ rlset reals$\n"
+    "off int$ on errcont$ off nat$ off echo$ linelength 100000$\n"
+    "load_package redlog$ rlset reals$\n"
 )
 _LINE_WIDTH = 900  # a terminal silently cuts long lines
 _LONGEST_CHAIN = 50  # REDUCE's parser recurses along a chain of `and`
@@ -26,7 +27,9 @@ def _without_division(lowering: Lowering, term: Term) -> Term:
         return term
     dividend, divisor = term.args
     is_zero = equal(divisor, constant(0, REAL))
-    return lowering.name(term, lambda q: disjoin([is_zero, equal(make("*", (q, divisor)), dividend)]))
+    return lowering.name(
+        term, lambda q: disjoin([is_zero, equal(make("*", (q, divisor)), dividend)])
+    )
 
 
 class Sentence:

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Channel, RawModel, Stop, Task, Verdict
 from hpilot.backends.smt.printer import Printer
@@ -30,11 +29,17 @@ class Dialogue:
         for formula in formulas:
             self._printer.assertion(formula)
 
-    def check(self, wanted: Sequence[Term]) -> Answer:
-        """More formulas may be added afterwards."""
+    def check(self, wanted: Sequence[Term], assuming: Sequence[Term] = ()) -> Answer:
+        """More formulas may be added afterwards. Those of `assuming` count this once."""
         request = self._value_request(wanted)
-        self._channel.send(f"{self._printer.take()}(check-sat)\n")
+        assumed = "".join(f"(assert {self._printer.text(formula)})\n" for formula in assuming)
+        opening = f"(push 1)\n{assumed}" if assuming else ""
+        self._channel.send(f"{self._printer.take()}{opening}(check-sat)\n")
         answer = self._verdict()
+        if assuming:
+            self._printer.add("(pop 1)")
+        if answer.stop != Stop.FINISHED:
+            raise Ended(answer.stop, answer.detail)
         if answer.verdict == Verdict.SAT:
             self._channel.send(f'{request}(echo "{_END}")\n')
             return self._with_values(answer, self._reply(), wanted)
@@ -71,7 +76,9 @@ class Dialogue:
             numbers = {int(number) for number in re.findall(r"core\.([0-9]{1,9})", reply)}
             return answer._replace(core=sorted(n for n in numbers if n < len(task.formulas)))
         if task.whole_model:
-            return answer._replace(raw_model=RawModel(reply, self._printer.symbols, self._printer.sorts))
+            return answer._replace(
+                raw_model=RawModel(reply, self._printer.symbols, self._printer.sorts)
+            )
         return self._with_values(answer, reply, task.wanted)
 
     def _with_values(self, answer: Answer, reply: str, wanted: Sequence[Term]) -> Answer:

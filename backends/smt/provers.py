@@ -105,7 +105,13 @@ class Cvc5(SmtProver):
         if package is None or package.origin is None:
             return None
         driver = os.path.join(os.path.dirname(__file__), "cvc5_driver.py")
-        return [sys.executable, "-I", "-S", driver, os.path.dirname(os.path.dirname(package.origin))]
+        return [
+            sys.executable,
+            "-I",
+            "-S",
+            driver,
+            os.path.dirname(os.path.dirname(package.origin)),
+        ]
 
     def incremental_command(self, command: list[str]) -> list[str]:
         return [*command, "--incremental"]

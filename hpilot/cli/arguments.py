@@ -117,7 +117,11 @@ _GROUPS: dict[str, list[tuple[str, dict[str, Any], str]]] = {
     ],
     "other": [
         ("--debug-parser", _ON, "log each token and parser state of a .loc file"),
-        ("-version --version", {"action": "version", "version": f"H-PILoT {__version__}"}, "print the version"),
+        (
+            "-version --version",
+            {"action": "version", "version": f"H-PILoT {__version__}"},
+            "print the version",
+        ),
         ("-help --help -h", {"action": "help"}, "print this text"),
     ],
 }
@@ -165,9 +169,13 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
 
 def _reject_conflicts(a: Arguments) -> None:
     if not (a.files or a.list_provers):
-        raise usage_error("no input file", "give a file, or `-` for standard input; see `hpilot -help`")
+        raise usage_error(
+            "no input file", "give a file, or `-` for standard input; see `hpilot -help`"
+        )
     if len(a.provers) > 1 and (a.export or not (a.portfolio or a.cross_check)):
-        raise usage_error("more than one prover is given", "keep one, or race them with `--portfolio`")
+        raise usage_error(
+            "more than one prover is given", "keep one, or race them with `--portfolio`"
+        )
     if a.output is not None and not a.export:
         raise usage_error("`-o` needs `-smt` or `-noProver`")
     if a.export and (a.certificate or a.plot or a.check or a.core or a.cluster):

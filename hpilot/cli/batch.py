@@ -66,20 +66,26 @@ class Summary:
     def print(self) -> None:
         from tabulate import tabulate
 
-        rows: list[tuple[Any, ...]] = [(v, n, self._seconds[v]) for v, n in sorted(self._counts.items())]
+        rows: list[tuple[Any, ...]] = [
+            (v, n, self._seconds[v]) for v, n in sorted(self._counts.items())
+        ]
         if self._done < self._total:
             rows.append(("not finished", self._total - self._done, None))
-        rows.append(("all (wall time)", sum(row[1] for row in rows), time.monotonic() - self._started))
+        rows.append(
+            ("all (wall time)", sum(row[1] for row in rows), time.monotonic() - self._started)
+        )
         self._console.err(tabulate(rows, ("verdict", "problems", "seconds"), floatfmt=".2f"))
 
 
 def run_batch(arguments: Arguments, console: Console) -> int:
     if arguments.certificate or arguments.plot or arguments.output or "-" in arguments.files:
-        raise usage_error("`--certificate`, `--plot`, `-o` and `-` are for a single input", "run it by itself")
+        raise usage_error(
+            "`--certificate`, `--plot`, `-o` and `-` are for a single input", "run it by itself"
+        )
     names = find_inputs(arguments.files)
     jobs = min(arguments.jobs or 1, len(names))
     racers = arguments.racers or (None if arguments.cluster else max(1, available_cores() // jobs))
-    settings = vars(arguments) | {"files": [], "racers": racers}
+    settings: dict[str, Any] = vars(arguments) | {"files": [], "racers": racers}
     summary = Summary(len(names), console)
     try:
         if arguments.cluster:

@@ -27,7 +27,9 @@ def run_on_cluster(
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         hint = "start one with `dask scheduler`, and workers with `dask worker ADDRESS`"
-        raise ProverError(f"no Dask scheduler at {clipped(f'{address}: {error}')}\nhint: {hint}") from None
+        raise ProverError(
+            f"no Dask scheduler at {clipped(f'{address}: {error}')}\nhint: {hint}"
+        ) from None
     with client:
         waiting, running = iter(names), as_completed(loop=client.loop)
         name_of: dict[Any, str] = {}

@@ -43,8 +43,12 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
     script = problem.script() if problem.foreign and problem.script else None
     task = Task(formulas, script=script, forced=forced_features(options))
     if reason := prover.unsupported(task):
-        raise InputError.of(f"{prover.name} {reason}", problem.name, "`-smt -z3` writes any problem")
-    text = f"{';' if prover.suffix == '.smt2' else '%'} {_SIGNATURE} {meaning}\n{prover.render(task)}"
+        raise InputError.of(
+            f"{prover.name} {reason}", problem.name, "`-smt -z3` writes any problem"
+        )
+    text = (
+        f"{';' if prover.suffix == '.smt2' else '%'} {_SIGNATURE} {meaning}\n{prover.render(task)}"
+    )
     if target == "-":
         console.out(text, end="")
         return

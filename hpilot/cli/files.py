@@ -21,7 +21,9 @@ def check_target(path: str, *inputs: str) -> None:
     if path == "-":
         return
     if any(is_same_file(path, other) for other in inputs):
-        raise InputError.of("this would overwrite the input, or another output", path, "use another name")
+        raise InputError.of(
+            "this would overwrite the input, or another output", path, "use another name"
+        )
     if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise InputError.of("cannot write here", path, "name a file in a folder that exists")
 
@@ -35,7 +37,9 @@ def write_whole(path: str, data: bytes) -> None:
             _replace(os.path.realpath(path), data)
     except OSError as error:
         message = f"cannot write this file: {(error.strerror or str(error)).lower()}"
-        raise InputError.of(message, path, "check the folder's permissions and free space") from None
+        raise InputError.of(
+            message, path, "check the folder's permissions and free space"
+        ) from None
 
 
 def _replace(path: str, data: bytes) -> None:

@@ -66,7 +66,11 @@ class Dialogue:
             after_return = text.endswith("\r")
         else:
             self._take("", last=True)
-        if not (self._checked or self.faults) and self._script.has_assertions and not self._session.prints_success:
+        if (
+            not (self._checked or self.faults)
+            and self._script.has_assertions
+            and not self._session.prints_success
+        ):
             self._session.execute(final_check(self._script, self._source))
 
     def _take(self, text: str, last: bool) -> bool:
@@ -103,7 +107,9 @@ class Dialogue:
             self._session.error(error.diagnostics[0])
             self.faults.append(str(error))
         except OutOfTime:
-            raise InputError.of("the time limit was reached while a command was read", NAME) from None
+            raise InputError.of(
+                "the time limit was reached while a command was read", NAME
+            ) from None
         else:
             return command.name == "exit"
         return False

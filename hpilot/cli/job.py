@@ -47,7 +47,7 @@ class Job:
             from hpilot.cli.trace import Trace
 
             trace = Trace(console, arguments)
-        result = self._run(problem, model, core, trace and trace.steps)
+        result = self._run(problem, model, core, trace.steps if trace else None)
         result.seconds = {"read": self.reading_seconds} | result.seconds
         result.seconds["total"] += self.reading_seconds
         if trace is not None:
@@ -62,7 +62,11 @@ class Job:
         for warning in problem.warnings:
             self.console.err(str(warning))
 
-    def _run(self, problem: Problem, model: bool, core: bool, before: Callable[[Attempts], None] | None) -> Result:
+    def _run(
+        self, problem: Problem, model: bool, core: bool, before: Callable[[Attempts], None] | None
+    ) -> Result:
         options = self.options
-        options = options._replace(timeout=self.remaining, model=options.model or model, core=options.core or core)
+        options = options._replace(
+            timeout=self.remaining, model=options.model or model, core=options.core or core
+        )
         return run(problem, options, partial(self.console.race_status, self.started), before)

@@ -68,7 +68,9 @@ def console_main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(200_000, 50, 50)  # terms form few cycles, and collecting often doubles the time
+    gc.set_threshold(
+        200_000, 50, 50
+    )  # terms form few cycles, and collecting often doubles the time
     status = main(sys.argv[1:])
     with suppress(OSError):
         sys.stdout.flush()

@@ -65,7 +65,9 @@ def _source(source: Source, job: Job) -> None:
         Session(job).run(checks if job.console.in_batch else commands)
         return
     with job.limited():
-        problem = read_problem(source, arguments.real, job.console.err if arguments.debug_parser else None)
+        problem = read_problem(
+            source, arguments.real, job.console.err if arguments.debug_parser else None
+        )
         job.reading_seconds = time.monotonic() - job.started
         if arguments.export:
             from hpilot.cli.export import export

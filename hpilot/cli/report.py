@@ -29,7 +29,9 @@ def print_result(result: Result, arguments: Arguments, console: Console, as_smtl
         console.err(tabulate(result.racers, headers, floatfmt=("",) * 4 + (".3f", ".1f")))
 
 
-def _print_evidence(result: Result, arguments: Arguments, console: Console, as_smtlib: bool) -> None:
+def _print_evidence(
+    result: Result, arguments: Arguments, console: Console, as_smtlib: bool
+) -> None:
     if result.model is not None and arguments.model:
         console.out(f"(\n{result.model.smtlib}\n)" if as_smtlib else str(result.model))
     if result.core is not None and arguments.core:
@@ -41,13 +43,19 @@ def _print_evidence(result: Result, arguments: Arguments, console: Console, as_s
     if result.candidate is not None and result.candidate.values:
         lines = [f"    {term} = {value}" for term, value in result.candidate.values.items()]
         shown = lines if arguments.model else lines[:_CANDIDATE_LINES]
-        console.err("\n".join(["candidate model, unconfirmed:", *shown, *["    ..."] * (shown != lines)]))
+        console.err(
+            "\n".join(["candidate model, unconfirmed:", *shown, *["    ..."] * (shown != lines)])
+        )
 
 
-def write_attachments(problem: Problem, result: Result, arguments: Arguments, console: Console) -> None:
+def write_attachments(
+    problem: Problem, result: Result, arguments: Arguments, console: Console
+) -> None:
     def write(path: str, data: bytes | None, needs: str) -> None:
         if data is None:
-            console.err(printable(f"{result.file}: warning: {path} is not written: it needs {needs}"))
+            console.err(
+                printable(f"{result.file}: warning: {path} is not written: it needs {needs}")
+            )
         elif path == "-":
             console.out(data.decode(), end="")
         else:
@@ -61,9 +69,13 @@ def write_attachments(problem: Problem, result: Result, arguments: Arguments, co
             text = model_certificate(problem, result.model.structure).encode()
         elif result._refutation:
             text = refutation_certificate(result._refutation).encode()
-        write(arguments.certificate, text, "a refutation or a total model, in theories that H-PILoT knows")
+        write(
+            arguments.certificate,
+            text,
+            "a refutation or a total model, in theories that H-PILoT knows",
+        )
     if arguments.plot is not None:
         from hpilot.models.plot import picture
 
-        image = result.model and picture(result.model, arguments.plot[-3:].lower())
+        image = picture(result.model, arguments.plot[-3:].lower()) if result.model else None
         write(arguments.plot, image, "a model")

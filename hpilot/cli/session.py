@@ -69,7 +69,9 @@ class Session:
                     if later.name.startswith("check-sat"):
                         break
                     asked.add(later.name)
-            self.execute(command, not asked.isdisjoint(_NEED_MODEL), not asked.isdisjoint(_NEED_CORE))
+            self.execute(
+                command, not asked.isdisjoint(_NEED_MODEL), not asked.isdisjoint(_NEED_CORE)
+            )
 
     def execute(self, command: Command, model: bool = False, core: bool = False) -> None:
         if command.name.startswith("check-sat") and command.problem is not None:
@@ -122,7 +124,9 @@ class Session:
     def _set_option(self, keyword: str, value: str = "true") -> str | None:
         if keyword in _SWITCHES.split() and value not in ("true", "false"):
             raise Refusal(f"`{keyword}` is true or false")
-        if keyword in self._options and (keyword != ":regular-output-channel" or value == '"stdout"'):
+        if keyword in self._options and (
+            keyword != ":regular-output-channel" or value == '"stdout"'
+        ):
             self._options[keyword] = value
         elif self.prints_success:
             return "unsupported"  # otherwise nobody waits for it, and the verdict comes first
@@ -135,15 +139,23 @@ class Session:
                 raise Refusal("the last check did not answer unknown")
             return f"({keyword} {_REASONS.get(result.reason or '', 'incomplete')})"
         if keyword == ":all-statistics" and result is not None:
-            return f"(:instances {result.instances} :clauses {result.clauses} :time {result.seconds['total']:.3f})"
+            counts = f":instances {result.instances} :clauses {result.clauses}"
+            return f"({counts} :time {result.seconds['total']:.3f})"
         values = _INFO | {":assertion-stack-levels": str(command.depth)}
         return f"({keyword} {values[keyword]})" if keyword in values else "unsupported"
 
     def _about_last_check(self, command: Command) -> str:
         wants_model = command.name in _NEED_MODEL
         needed = Verdict.SAT if wants_model else Verdict.UNSAT
-        if self._check is None or self._check.problem is None or self._result is None or self._result.verdict != needed:
-            raise Refusal(f"`{command.name}` needs a check that answered {needed}, with no change since")
+        if (
+            self._check is None
+            or self._check.problem is None
+            or self._result is None
+            or self._result.verdict != needed
+        ):
+            raise Refusal(
+                f"`{command.name}` needs a check that answered {needed}, with no change since"
+            )
         problem, result = self._check.problem, self._result
         if problem.foreign:
             return self._ask_prover(problem, result, command)
@@ -153,7 +165,9 @@ class Session:
         if result.core is not None:
             assumed = [sexpr.write(e) for argument in self._check.arguments for e in argument]
             labels = [origin.label for origin in result.core if origin.label is not None]
-            labels = [label for label in labels if label in assumed or command.name == "get-unsat-core"]
+            labels = [
+                label for label in labels if label in assumed or command.name == "get-unsat-core"
+            ]
             return printable(f"({' '.join(dict.fromkeys(labels))})")
         if result.model is None:
             raise Refusal("none could be had within the limits")
@@ -162,12 +176,16 @@ class Session:
         terms = [(text, term) for text, term in command.terms if term is not None]
         if command.name == "get-assignment":
             terms = [(text, term) for text, term in terms if term.sort == BOOL]
-        return printable(f"({' '.join(f'({text} {_value(term, result.model)})' for text, term in terms)})")
+        return printable(
+            f"({' '.join(f'({text} {_value(term, result.model)})' for text, term in terms)})"
+        )
 
     def _ask_prover(self, problem: Problem, result: Result, command: Command) -> str:
         """Only the prover that decided a foreign problem can say more about it."""
         assert problem.script is not None and result.prover is not None
-        task = Task([], script=problem.script(), follow_up=sexpr.write([command.name, *command.arguments]))
+        task = Task(
+            [], script=problem.script(), follow_up=sexpr.write([command.name, *command.arguments])
+        )
         try:
             with self._job.limited():
                 answer = Meter(self._job.options.memory).ask(prover_named(result.prover), task)

@@ -46,23 +46,34 @@ class Trace:
     def steps(self, attempts: Attempts) -> None:
         problem, options = attempts.problem, attempts.options
         origins = dict.fromkeys(assertion.origin for assertion in problem.assertions)
-        self._step(f"Read {problem.name}: {counted(len(origins), 'statement')}", map(show_origin, origins), 1)
+        self._step(
+            f"Read {problem.name}: {counted(len(origins), 'statement')}",
+            map(show_origin, origins),
+            1,
+        )
         if problem.writes:
-            self._step(f"Replacing writes by new arrays: {', '.join(w.name for w in problem.writes)}")
+            self._step(
+                f"Replacing writes by new arrays: {', '.join(w.name for w in problem.writes)}"
+            )
         if options.arithmetic:
             self._step("Arithmetic is on")
         if options.free_type:
-            sorts = {s.name for f in problem.symbols for s in (*f.domain, f.sort) if s.uninterpreted}
+            sorts = {
+                s.name for f in problem.symbols for s in (*f.domain, f.sort) if s.uninterpreted
+            }
             self._step(f"Free sorts are on: {', '.join(sorted(sorts)) or 'none is used'}")
         if problem.foreign or not options.process:
             kind = "clauses" if options.clausify else "formulas"
-            self._step(f"No processing: the {kind} go to the prover", map(show, unreduced_formulas(problem, options)))
+            self._step(
+                f"No processing: the {kind} go to the prover",
+                map(show, unreduced_formulas(problem, options)),
+            )
             return
         prover = prover_named(options.provers[0] if len(options.provers) == 1 else "z3")
         solver = attempts.solver(prover.quantifiers)
         self._reduction(solver.reduction)
         if solver.is_lazy(prover):
-            self._step(f"Instantiating lazily: of {solver.reduction.size:,}, those that a model violates")
+            self._step(f"Lazy: {solver.reduction.size:,} instances are sent as needed")
         else:
             self._hand_over(solver.written_for(prover))
 
@@ -80,14 +91,19 @@ class Trace:
         }
         for heading in filter(forced.get, forced):
             self._step(heading)
-        self._step(f"The query G has {counted(len(reduction.facts), 'clause')}", (show_clause(f.clause) for f in reduction.facts))
+        self._step(
+            f"The query G has {counted(len(reduction.facts), 'clause')}",
+            (show_clause(f.clause) for f in reduction.facts),
+        )
         for number, (fragment, schemas) in enumerate(reduction.steps):
             self._group(len(reduction.steps) - number, fragment, schemas, not settings.eager)
         if reduction.base:
             self._step("The base axioms stay quantified", map(show_clause, reduction.base))
 
     def _group(self, level: int, fragment: Fragment, schemas: list[Schema], simplify: bool) -> None:
-        self._step(f"Level {level}: {fragment.describe()}", (show_clause(s.clause) for s in schemas))
+        self._step(
+            f"Level {level}: {fragment.describe()}", (show_clause(s.clause) for s in schemas)
+        )
         for condition in fragment.conditions:
             self._step(f"  Side condition: {condition.meaning}", [show(condition.formula)], 1)
         if isinstance(fragment, ArrayProperty):
@@ -101,10 +117,16 @@ class Trace:
             * (self._verbosity > 1)
             for instance in instances
         )
-        self._step(f"  K[G] has {counted(count, 'instance')}", lines if count <= _MOST_INSTANCES_SHOWN else (), 1)
+        self._step(
+            f"  K[G] has {counted(count, 'instance')}",
+            lines if count <= _MOST_INSTANCES_SHOWN else (),
+            1,
+        )
 
     def _hand_over(self, reduced: ReducedProblem) -> None:
-        definitions = [pair for named in reduced.purifier.definitions.values() for pair in named.items()]
+        definitions = [
+            pair for named in reduced.purifier.definitions.values() for pair in named.items()
+        ]
         if definitions:
             heading = f"Purifying: {counted(len(definitions), 'definition')}"
             self._step(heading, (f"{show(name)} = {show(term)}" for term, name in definitions))
@@ -112,12 +134,20 @@ class Trace:
             self._step(f"Adding {count}", map(_as_clause, reduced.congruences), 1)
         else:
             self._step("No separation: any function stays, and the prover sees to congruence")
-        self._step(f"The reduced problem has {counted(reduced.clauses, 'clause')}", map(_as_clause, reduced.formulas))
+        self._step(
+            f"The reduced problem has {counted(reduced.clauses, 'clause')}",
+            map(_as_clause, reduced.formulas),
+        )
         if self._verbosity > 1:
             self._step("As SMT-LIB", reduced.smtlib().splitlines())
 
     def ending(self, result: Result) -> None:
-        self._step(f"Handed over: {counted(result.instances, 'instance')}, {counted(result.clauses, 'clause')} in all")
+        self._step(
+            f"Handed over: {counted(result.instances, 'instance')}, "
+            f"{counted(result.clauses, 'clause')} in all"
+        )
         why = f"{result.justification}, by {result.prover}" if result.prover else result.reason
         self._step(f"Verdict: {result.verdict} ({why})")
-        self._step("Times: " + ", ".join(f"{phase} {time:.3f} s" for phase, time in result.seconds.items()))
+        self._step(
+            "Times: " + ", ".join(f"{phase} {time:.3f} s" for phase, time in result.seconds.items())
+        )

@@ -49,19 +49,25 @@ class ArrayProperty(Fragment):
             self._guard_terms += [index for index in read.args if not index.free]
         guards: set[Term] = set()
         for term in clause.open_terms:
-            if term.op in ("=", "<=", "<") and (comparison := Comparison.of(term)):
-                if all(atom.op == "var" or not atom.free for atom in comparison.left.atoms):
-                    self._read_guard(clause, term)
-                    guards.add(term)
-        outside = subterms(clause.literals, lambda t: t not in guards and t.data not in self.functions)
+            comparison = Comparison.of(term) if term.op != "not" else None
+            if comparison and all(a.op == "var" or not a.free for a in comparison.left.atoms):
+                self._read_guard(clause, term)
+                guards.add(term)
+        outside = subterms(
+            clause.literals, lambda t: t not in guards and t.data not in self.functions
+        )
         if any(term.op == "var" for term in outside):
             why = "a variable is used as a value, and not only as an index"
             raise Misfit(clause, why, nearness=1)
 
     def _read_guard(self, clause: Clause, atom: Term) -> None:
         """Inside a larger formula an atom may count either way, so both ways are read."""
-        ways = [holds for holds in (True, False) if (negate(atom) if holds else atom) in clause.literals]
-        inside = any(atom in t.args for t in clause.open_terms if t not in clause.literals or t.op != "not")
+        ways = [
+            holds for holds in (True, False) if (negate(atom) if holds else atom) in clause.literals
+        ]
+        inside = any(
+            atom in t.args for t in clause.open_terms if t not in clause.literals or t.op != "not"
+        )
         for holds in (True, False) if inside else ways:
             guard = Comparison.of(atom, holds)
             assert guard is not None

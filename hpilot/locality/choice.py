@@ -62,13 +62,17 @@ def _cases(formula: Term, unknown: Term, universe: Sequence[Value]) -> list[Case
     if points is None:
         return None
     cases = [(_folded(substitute(formula, {unknown: p})), p) for p in dict.fromkeys(points)]
-    return [case for case in cases if case[0] is TRUE][:1] or [c for c in cases if c[0] is not FALSE]
+    return [case for case in cases if case[0] is TRUE][:1] or [
+        c for c in cases if c[0] is not FALSE
+    ]
 
 
 def plainly_satisfiable(formula: Term, unknowns: Sequence[Term]) -> bool:
     """Whether one test point for one unknown satisfies the formula, whatever the rest is."""
     return any(
-        condition is TRUE for unknown in unknowns for condition, _ in _cases(formula, unknown, ()) or ()
+        condition is TRUE
+        for unknown in unknowns
+        for condition, _ in _cases(formula, unknown, ()) or ()
     )
 
 

@@ -21,7 +21,9 @@ def steps(function: Symbol, table: Table, from_below: bool = True) -> Definition
     points = sorted(table, reverse=from_below)
     extremes = [(min if from_below else max)(column) for column in zip(*points, strict=True)]
     if len(parameters) == 1:  # a flat stretch needs only its start
-        points = [p for p, nxt in itertools.pairwise(points) if table[p] != table[nxt]] + points[-1:]
+        points = [p for p, nxt in itertools.pairwise(points) if table[p] != table[nxt]] + points[
+            -1:
+        ]
     cases = []
     for point in points:
         limits = [
@@ -59,7 +61,7 @@ def _line(function: Symbol, x: Term, through: Value, value: Value, slope: Value)
 
 
 def permutation(function: Symbol, table: Table) -> Definition:
-    """Each chain a -> f(a) -> ... of an injective table is closed into a cycle. The rest is fixed."""
+    """Close each chain a -> f(a) -> ... of an injective table into a cycle; fix the rest."""
     parameters = parameters_for(function)
     closed, images = dict(table), set(table.values())
     for (start,) in table:

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from hpilot.locality.ground_terms import GroundTerms, Row
+from hpilot.locality.neighbours import Collisions, Neighbours
 from hpilot.logic.build import forall, implies, negate
 from hpilot.logic.linear import contradictory
 from hpilot.logic.problem import Clause, Origin, origins_of
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import TRUE, Symbol, Term, by_age
-from hpilot.logic.values import Value
-
-Evaluate = Callable[[Term], Value]
-Suspects = Callable[[Evaluate], Iterable[tuple[int, ...]]]
 
 
 class Block(NamedTuple):
@@ -29,12 +26,12 @@ class Schema(NamedTuple):
     """The instances of a clause, one for each choice of a row per block. It can be counted
     before it is expanded.
 
-    `suspects` names, for a model, choices that suffice: if their instances hold, all do.
+    A `shortcut` tests a model on far fewer choices than all.
     """
 
     clause: Clause
     blocks: Sequence[Block]
-    suspects: Suspects | None = None
+    shortcut: Neighbours | Collisions | None = None
 
     @property
     def size(self) -> int:

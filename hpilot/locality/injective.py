@@ -7,14 +7,15 @@ import math
 from collections.abc import Callable, Sequence
 
 from hpilot.locality.curves import permutation
-from hpilot.locality.fragment import Block, Evaluate, Fragment, Misfit, Schema
+from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.ground_terms import GroundTerms
+from hpilot.locality.neighbours import Collisions
 from hpilot.locality.shapes import literal_key, two_points
 from hpilot.logic.build import all_equal, as_real, equal, less, negate, shifted
 from hpilot.logic.problem import Clause, origins_of
 from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import Symbol, constant
-from hpilot.logic.values import INT, REAL, Sort, Value
+from hpilot.logic.values import INT, REAL, Sort
 
 
 class Injective(Fragment):
@@ -28,7 +29,7 @@ class Injective(Fragment):
     ) -> None:
         super().__init__(clauses, [function])
         self._function = function
-        positions = set()
+        positions: set[int] = set()
         for clause in sorted(clauses, key=lambda clause: -len(clause.variables)):
             if positions and len(clause.variables) <= len(function.domain):
                 why = f"`{function.name}` is injective, and this restricts its values as well"
@@ -62,15 +63,8 @@ class Injective(Fragment):
         rows = terms.points(f)
         one, other = two_points(self.clauses[0], f)
         literals = [negate(equal(one, other)), all_equal(one.args, other.args)]
-
-        def collisions(evaluate: Evaluate) -> list[tuple[int, int]]:
-            by_value: dict[Value, list[int]] = {}
-            for number, row in enumerate(rows):
-                by_value.setdefault(evaluate(f(*row)), []).append(number)
-            return [pair for alike in by_value.values() for pair in itertools.pairwise(alike)]
-
         blocks = [Block(one.args, rows), Block(other.args, rows)]
-        return [Schema(Clause(literals, origins_of(self.clauses)), blocks, collisions)]
+        return [Schema(Clause(literals, origins_of(self.clauses)), blocks, Collisions(f, rows))]
 
     def complete(self, structure: Structure) -> None:
         f = self._function

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.ground_terms import GroundTerms
+from hpilot.locality.neighbours import Neighbours
 from hpilot.locality.shapes import (
     Bound,
     as_bound,
@@ -18,7 +19,6 @@ from hpilot.locality.shapes import (
     has_distinct_variables,
     literal_key,
     mentions,
-    neighbour_schema,
     patterns_of,
     two_points,
 )
@@ -73,7 +73,8 @@ class Monotone(Fragment):
         if (
             comparison is None
             or (comparison.relation, comparison.left.offset) != ("<=", 0)
-            or weights not in (dict(zip(patterns, signs, strict=True)) for signs in ((1, -1), (-1, 1)))
+            or weights.keys() != set(patterns)
+            or sorted(weights.values()) != [-1, 1]
         ):
             raise Misfit(clause, "its conclusion is not `f(x) <= f(y)`")
         high, low = (pattern.args for pattern in sorted(patterns, key=weights.__getitem__))
@@ -87,17 +88,23 @@ class Monotone(Fragment):
         conclusion = at_most(self._function(*low), self._function(*high))
         literals = [*(negate(build.equal(*pair)) for pair in twins.items()), *map(negate, premises)]
         unshared = clause.with_literals([*literals, conclusion])
-        return _Law(unshared, low, high, directions, self._guards(clause, guards, low, high, directions))
+        return _Law(
+            unshared, low, high, directions, self._guards(clause, guards, low, high, directions)
+        )
 
     def _directions(
         self, clause: Clause, premises: list[Term], low: Sequence[Term], high: Sequence[Term]
     ) -> tuple[list[int], list[Term]]:
-        ways: list[set[int]] = [{FIXED} if x is y else set() for x, y in zip(low, high, strict=True)]
+        ways: list[set[int]] = [
+            {FIXED} if x is y else set() for x, y in zip(low, high, strict=True)
+        ]
         pairs = list(zip(low, high, strict=True))
         guards, strict = [], False
         for premise in premises:
             order = as_order(premise)
-            if order is None or {(order.low, order.high), (order.high, order.low)}.isdisjoint(pairs):
+            if order is None or {(order.low, order.high), (order.high, order.low)}.isdisjoint(
+                pairs
+            ):
                 guards.append(premise)
                 continue
             rising = (order.low, order.high) in pairs
@@ -157,9 +164,13 @@ class Monotone(Fragment):
         """Instances of clauses for single arguments miss the points in between, so they are
         merged into the one clause that they imply. Those points must satisfy the guards."""
         guards = laws[0].guards
-        ways = [set(column) - {FIXED} for column in zip(*(law.directions for law in laws), strict=True)]
+        ways = [
+            set(column) - {FIXED} for column in zip(*(law.directions for law in laws), strict=True)
+        ]
         is_box = all(len(guard.free) <= 1 for guard in guards.values())
-        if any(len(way) > 1 for way in ways) or any(law.guards.keys() != guards.keys() for law in laws):
+        if any(len(way) > 1 for way in ways) or any(
+            law.guards.keys() != guards.keys() for law in laws
+        ):
             why = f"`{self._function.name}` has several monotonicity axioms that do not merge"
             raise Misfit(laws[1].clause, why, "give them one guard and one direction", nearness=2)
         if not is_box:
@@ -172,7 +183,9 @@ class Monotone(Fragment):
         clause = Clause([*map(negate, premises), conclusion], origins, "their merged form")
         return _Law(clause, low, high, directions, guards)
 
-    def _comparable(self, high: Sequence[Term], directions: list[int], guards: list[Term]) -> list[Term]:
+    def _comparable(
+        self, high: Sequence[Term], directions: list[int], guards: list[Term]
+    ) -> list[Term]:
         moved = dict(zip(self._point, high, strict=True))
         at_high = [substitute(guard, moved) for guard in guards]
         return [*guards, *at_high, *_precedes(self._point, high, directions)]
@@ -185,7 +198,9 @@ class Monotone(Fragment):
             bound = as_bound(moved, self._function(*self._point))
         name = self._function.name
         if bound is None or bound.strict or clause.body.quantified:
-            why = f"`{name}` is monotone, and this is no bound `s(x) <= {name}(x)` in its value sort"
+            why = (
+                f"`{name}` is monotone, and this is no bound `s(x) <= {name}(x)` in its value sort"
+            )
             raise Misfit(clause, why, "use `<=` and a term of the same sort", nearness=3)
         if any(guard.free and literal_key(guard) not in self._law.guards for guard in bound.guards):
             why = f"`{name}` is monotone, and this bound holds on part of its domain only"
@@ -202,7 +217,9 @@ class Monotone(Fragment):
                     self.require(bound.guards + upper.guards, bound.below(upper), clauses, meaning)
             if not self._is_monotone(Linear.of(bound.term), law.directions):
                 high = [copy_of(x) for x in self._point]
-                premises = bound.guards + self._comparable(high, law.directions, [*law.guards.values()])
+                premises = bound.guards + self._comparable(
+                    high, law.directions, [*law.guards.values()]
+                )
                 later = substitute(bound.term, dict(zip(self._point, high, strict=True)))
                 meaning = f"a bound on the monotone `{name}` must be monotone too"
                 # It does not follow from the axioms: an `unsat` that assumed it would be void.
@@ -210,10 +227,12 @@ class Monotone(Fragment):
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
         rows, law = terms.points(self._function), self._law
-        pairs = Schema(law.clause, [Block(law.low, rows), Block(law.high, rows)])
-        if len(law.low) == 1:
-            guard = substitute(conjoin(law.guards.values()), {self._point[0]: law.low[0]})
-            pairs = neighbour_schema(law.clause, (law.low[0], law.high[0]), rows, guard)
+        shortcut = None
+        if len(law.low) == 1 and law.directions != [FIXED]:
+            slope = constant(law.directions[0], self._function.sort)
+            guard = conjoin(law.guards.values())
+            shortcut = Neighbours(self._function, rows, self._point[0], guard, slope)
+        pairs = Schema(law.clause, [Block(law.low, rows), Block(law.high, rows)], shortcut)
         return [pairs, *(Schema(b.clause, [Block(self._point, rows)]) for b in self._bounds)]
 
     def complete(self, structure: Structure) -> None:
@@ -235,7 +254,9 @@ class Monotone(Fragment):
         default = self._clamped(default, upper=False)
         structure.define(Definition(function, self._point, outside, cases, default))
 
-    def _steps(self, table: dict[tuple[Value, ...], Value]) -> list[tuple[tuple[Value, ...], Value]]:
+    def _steps(
+        self, table: dict[tuple[Value, ...], Value]
+    ) -> list[tuple[tuple[Value, ...], Value]]:
         """The known points from the greatest value down; of a flat stretch only its start."""
         if len(self._point) == 1:
             order = sorted(table, reverse=self._law.directions[0] == RISING)

@@ -132,7 +132,9 @@ class Planner:
         if not self._declared_levels:
             return True
         takes_all = isinstance(fragment, ArrayProperty | FiniteRange | FiniteSort | Pointer | Poset)
-        others = {f for clause in fragment.clauses for f in clause.functions} - {*fragment.functions}
+        others = {f for clause in fragment.clauses for f in clause.functions} - {
+            *fragment.functions
+        }
         return level == self.top_level and (takes_all or all(f.level < level for f in others))
 
     def _fit_alone(self, function: Symbol) -> Fragment | None:
@@ -167,7 +169,9 @@ class Planner:
         for clause in list(self.clauses):
             yield from self._attempt(FiniteRange, clause, most_instances)
 
-    def _attempt(self, recognise: Callable[..., Fragment], *arguments: object) -> Iterator[Fragment]:
+    def _attempt(
+        self, recognise: Callable[..., Fragment], *arguments: object
+    ) -> Iterator[Fragment]:
         checkpoint()
         try:
             fragment = recognise(*arguments)

@@ -23,7 +23,9 @@ class Pointer(Fragment):
 
     def __init__(self, clauses: Sequence[Clause], sorts: Sequence[Sort]) -> None:
         patterns = [pattern for clause in clauses for pattern in clause.patterns]
-        fields = [p.data for p in patterns if p.sort in sorts or any(s in sorts for s in p.data.domain)]
+        fields = [
+            p.data for p in patterns if p.sort in sorts or any(s in sorts for s in p.data.domain)
+        ]
         super().__init__(clauses, list(dict.fromkeys(fields)))
         self._sorts = sorts
         self._nulls: dict[Sort, list[Term]] = {}

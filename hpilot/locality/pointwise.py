@@ -1,7 +1,8 @@
 """Definitions by cases and bounds: each clause speaks of its functions at one point only.
 
 Local if, at every point, some values satisfy all the clauses (Ihlemann, Jacobs and
-Sofronie-Stokkermans, TACAS 2008): known points keep their values, and the others take such a choice.
+Sofronie-Stokkermans, TACAS 2008): known points keep their values, and the others take such a
+choice.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from hpilot.locality.shapes import Bound, as_bound, mentions
 from hpilot.logic.build import conjoin, disjoin, equal, exists, forall, negate, replace, substitute
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure
-from hpilot.logic.terms import Symbol, Term, by_age, variable
+from hpilot.logic.terms import Symbol, by_age, variable
 from hpilot.preprocess.equations import solve_for
 
 _MOST_CLAUSES = 200  # the side conditions pair them up
@@ -28,7 +29,9 @@ class Pointwise(Fragment):
     def __init__(self, clauses: Sequence[Clause], functions: Sequence[Symbol]) -> None:
         super().__init__(clauses, functions)
         if len(clauses) > _MOST_CLAUSES or len({f.domain for f in functions}) > 1:
-            raise Misfit(clauses[0], "its functions have many clauses, or differ in their arguments")
+            raise Misfit(
+                clauses[0], "its functions have many clauses, or differ in their arguments"
+            )
         first = next(p for p in clauses[0].patterns if p.data in functions)
         self._point = tuple(
             variable(a.data if a.op == "var" and a not in first.args[:n] else f"x{n + 1}", a.sort)
@@ -49,7 +52,10 @@ class Pointwise(Fragment):
         Other variables move under a quantifier of their own, which is of a lower level."""
         patterns = [pattern for pattern in clause.patterns if pattern.data in self.functions]
         names = ", ".join(f"`{function.name}`" for function in self.functions)
-        if len({pattern.args for pattern in patterns}) > 1 or not patterns[0].free <= clause.body.free:
+        if (
+            len({pattern.args for pattern in patterns}) > 1
+            or not patterns[0].free <= clause.body.free
+        ):
             raise Misfit(clause, f"it speaks of {names} at more than one point")
         if any(mentions(a, *patterns) for other in clause.patterns for a in other.args):
             why = f"{names} occurs inside the argument of another function"

@@ -38,7 +38,9 @@ class Poset(Fragment):
         self.order_axioms = [clause for clause in clauses if self._law(clause)]
         self._monotone = {c: self._ends(c) for c in clauses if c not in self.order_axioms}
         if len(set(map(self._law, self.order_axioms))) < 3:
-            why = f"`{self._order.name}` is not stated to be reflexive, transitive and antisymmetric"
+            why = (
+                f"`{self._order.name}` is not stated to be reflexive, transitive and antisymmetric"
+            )
             raise Misfit(clauses[-1], why, "add the missing axioms, if they hold", nearness=3)
 
     def _law(self, clause: Clause) -> str | None:
@@ -83,7 +85,9 @@ class Poset(Fragment):
 
     def complete(self, structure: Structure) -> None:
         known = structure.universe(self._sort)
-        below = {b: frozenset(a for a in known if structure.call(self._order, (a, b))) for b in known}
+        below = {
+            b: frozenset(a for a in known if structure.call(self._order, (a, b))) for b in known
+        }
         cuts = {cut: element for element, cut in below.items()}
         widest = max(2, *(len(function.domain) for function in self.functions))
         pending = [frozenset(known), *(one & other for one in cuts for other in cuts)]
@@ -98,14 +102,20 @@ class Poset(Fragment):
         if not pending:
             structure.universes[self._sort] = sorted(cuts.values())
 
-    def _extended(self, known: Definition, cuts: dict[_Cut, Element], structure: Structure) -> Definition:
+    def _extended(
+        self, known: Definition, cuts: dict[_Cut, Element], structure: Structure
+    ) -> Definition:
         function: Symbol = known.symbol
         if function is self._order:
             pairs = {(cuts[a], cuts[b]): True for a in cuts for b in cuts if a <= b}
             return Definition(function, known.parameters, pairs, (), FALSE)
         table = {}
         for point in itertools.product(cuts, repeat=len(function.domain)):
-            under = {v for p, v in known.table.items() if all(map(frozenset.__contains__, point, p))}
+            under = {
+                v for p, v in known.table.items() if all(map(frozenset.__contains__, point, p))
+            }
             join = min((cut for cut in cuts if under <= cut), key=len)
             table[tuple(cuts[cut] for cut in point)] = cuts[join]
-        return Definition(function, known.parameters, table, (), structure.definition(function).default)
+        return Definition(
+            function, known.parameters, table, (), structure.definition(function).default
+        )

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from hpilot.locality.fragment import Block, Evaluate, Misfit, Schema
-from hpilot.locality.ground_terms import Row
-from hpilot.logic.build import at_most, less, negate, substitute
+from hpilot.locality.fragment import Misfit
+from hpilot.logic.build import at_most, less, negate
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term
@@ -119,25 +117,3 @@ def two_points(clause: Clause, function: Symbol) -> tuple[Term, Term]:
     if clause.body.free != patterns[0].free | patterns[1].free:
         raise Misfit(clause, f"it has a variable that is no argument of `{name}`", nearness=1)
     return patterns[0], patterns[1]
-
-
-def neighbour_schema(
-    clause: Clause, ends: tuple[Term, Term], rows: Sequence[Row], guard: Term = TRUE
-) -> Schema:
-    """All pairs of points of a function of one ordered argument. The axiom is transitive, so a
-    model need only be tested at neighbours. `guard` is a formula in the first end."""
-
-    def neighbours(evaluate: Evaluate) -> list[tuple[int, int]]:
-        inside = [n for n, admitted in enumerate(guards()) if evaluate(admitted)]
-        inside.sort(key=lambda n: evaluate(rows[n][0]))
-        pairs = list(zip(inside, inside[1:], strict=False))
-        return pairs + [(b, a) for a, b in pairs]
-
-    admitted: list[Term] = []
-
-    def guards() -> list[Term]:
-        if not admitted:
-            admitted.extend(substitute(guard, {ends[0]: row[0]}) for row in rows)
-        return admitted
-
-    return Schema(clause, [Block([end], rows) for end in ends], neighbours)

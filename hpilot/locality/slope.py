@@ -10,10 +10,11 @@ import itertools
 from collections.abc import Sequence
 
 from hpilot.locality.curves import interpolation
-from hpilot.locality.fragment import Fragment, Misfit, Schema
+from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.shapes import Bound, as_order, mentions, neighbour_schema, two_points
-from hpilot.logic.build import at_most, build, negate, normalised, promoted
+from hpilot.locality.neighbours import Neighbours
+from hpilot.locality.shapes import Bound, as_order, mentions, two_points
+from hpilot.logic.build import at_most, build, negate, normalised, promoted, shifted
 from hpilot.logic.linear import Linear
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Structure
@@ -35,16 +36,22 @@ class Slope(Fragment):
         self._bounds: list[Bound] = []
         for clause in pairs:
             if self._bounds and len(clause.variables) == 1:
-                why = f"`{function.name}` has a bounded slope, and this restricts its values as well"
+                why = (
+                    f"`{function.name}` has a bounded slope, and this restricts its values as well"
+                )
                 raise Misfit(clause, why, "there may be no room for both; drop one", nearness=3)
-            self._bounds.append(self._read(clause))
+            bound, ends = self._read(clause)
+            # `abs` spells each bound twice, for x <= y and for y < x.
+            if all(bound[1:3] != known[1:3] for known in self._bounds):
+                self._bounds.append(bound)
+                self._ends.append(ends)
         for lower, upper in itertools.permutations(self._bounds, 2):
             if lower.is_lower and upper.is_upper:
                 meaning = f"some slope must meet all the bounds on `{function.name}`"
                 self.require([], lower.below(upper), (lower.clause, upper.clause), meaning)
 
-    def _read(self, clause: Clause) -> Bound:
-        """The clause as a bound on the slope."""
+    def _read(self, clause: Clause) -> tuple[Bound, tuple[Term, Term]]:
+        """The clause as a bound on the slope, and its x and y."""
         f = self._function
         patterns = two_points(clause, f)
         about = [literal for literal in clause.literals if mentions(literal, *patterns)]
@@ -67,16 +74,18 @@ class Slope(Fragment):
             rise = build("-", (f(y), f(x)))
             stronger = at_most(run, rise) if relation == ">" else at_most(rise, run)
             literals = [stronger if part is about[0] else part for part in clause.literals]
-            clause, relation = Clause(literals, clause.origins, "summed over the ints"), f"{relation}="
-        self._ends.append((x, y))
-        return Bound([], relation, slope.term(f.sort), clause)
+            clause, relation = (
+                Clause(literals, clause.origins, "summed over the ints"),
+                f"{relation}=",
+            )
+        return Bound([], relation, slope.term(f.sort), clause), (x, y)
 
     def _compared_with(self, clause: Clause, literal: Term, x: Term, y: Term) -> tuple[str, Linear]:
         """The relation and the c of `f(y) - f(x) relation c * (y - x)`."""
         why = "it does not compare f(y) - f(x) with c * (y - x) for a ground c"
         misfit = Misfit(clause, why, nearness=2)
         atom = literal.args[0] if literal.op == "not" else literal
-        if atom.op not in ("<=", "<") and literal.op != "=" or not atom.args[0].sort.numeric:
+        if (atom.op not in ("<=", "<") and literal.op != "=") or not atom.args[0].sort.numeric:
             raise misfit
         left, relation = Linear.of(build("-", atom.args)), atom.op
         if atom is not literal:
@@ -91,13 +100,27 @@ class Slope(Fragment):
         imbalance = factors[x].plus(factors[y])
         if imbalance.atoms or imbalance.offset:
             raise misfit
-        return relation.replace("<", ">") if weight < 0 else relation, factors[x].times(ratio(1, weight))
+        return relation.replace("<", ">") if weight < 0 else relation, factors[x].times(
+            ratio(1, weight)
+        )
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
         rows = terms.points(self._function)
         terms.add(bound.term for bound in self._bounds)
         pairs = zip(self._bounds, self._ends, strict=True)
-        return [neighbour_schema(bound.clause, ends, rows) for bound, ends in pairs]
+        # The steepest line that is allowed; with no upper bound, one above the lower.
+        steepest = max(self._bounds, key=lambda bound: bound.is_upper)
+        slope = shifted(steepest.term, 0 if steepest.is_upper else 1)
+        if steepest.relation == "<":
+            slope = shifted(slope, -1)
+        return [
+            Schema(
+                bound.clause,
+                [Block([x], rows), Block([y], rows)],
+                Neighbours(self._function, rows, x, slope=slope),
+            )
+            for bound, (x, y) in pairs
+        ]
 
     def complete(self, structure: Structure) -> None:
         limits = [(bound, structure.evaluate(bound.term)) for bound in self._bounds]

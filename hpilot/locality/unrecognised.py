@@ -23,12 +23,16 @@ class Unrecognised(Fragment):
     name = "not recognised"
     local = False
 
-    def __init__(self, clauses: Sequence[Clause], functions: Sequence[Symbol], misfit: Misfit) -> None:
+    def __init__(
+        self, clauses: Sequence[Clause], functions: Sequence[Symbol], misfit: Misfit
+    ) -> None:
         super().__init__(clauses, functions)
         self.misfit = misfit
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
-        return [self._matched(clause, terms) or self._blind(clause, terms) for clause in self.clauses]
+        return [
+            self._matched(clause, terms) or self._blind(clause, terms) for clause in self.clauses
+        ]
 
     def _matched(self, clause: Clause, terms: GroundTerms) -> Schema | None:
         clause = self._flattened(clause)
@@ -40,7 +44,10 @@ class Unrecognised(Fragment):
             if variables:
                 covered.update(variables)
                 rows = [
-                    tuple(normalised(substitute(found[v][2], {found[v][1]: point[found[v][0]]})) for v in variables)
+                    tuple(
+                        normalised(substitute(found[v][2], {found[v][1]: point[found[v][0]]}))
+                        for v in variables
+                    )
                     for pattern, found in triggers
                     if found.keys() >= set(variables)
                     for point in terms.points(pattern.data)
@@ -49,7 +56,9 @@ class Unrecognised(Fragment):
         return Schema(clause, blocks) if blocks else None
 
     def _patterns(self, clause: Clause) -> list[Term]:
-        return [p for p in clause.patterns if p.data in self.functions and p.free <= clause.body.free]
+        return [
+            p for p in clause.patterns if p.data in self.functions and p.free <= clause.body.free
+        ]
 
     def _flattened(self, clause: Clause) -> Clause:
         """An argument that cannot be solved for its variables, as in f(x * x), gets a name."""
@@ -60,7 +69,11 @@ class Unrecognised(Fragment):
             if hard is None:
                 return clause
             name = variable("x", hard.sort)
-            flat = {p: p.data(*(name if a is hard else a for a in p.args)) for p in patterns if hard in p.args}
+            flat = {
+                p: p.data(*(name if a is hard else a for a in p.args))
+                for p in patterns
+                if hard in p.args
+            }
             literals = [replace(literal, flat) for literal in clause.literals]
             clause = clause.with_literals([negate(equal(name, hard)), *literals])
 
@@ -70,7 +83,9 @@ class Unrecognised(Fragment):
         for v in clause.variables:
             rows: list[Row] = [(FALSE,), (TRUE,)] if v.sort == BOOL else terms.cells(v.sort)
             if v.sort.numeric:
-                numerals = [t for t in subterms(clause.literals) if t.op == "value" and t.sort == v.sort]
+                numerals = [
+                    t for t in subterms(clause.literals) if t.op == "value" and t.sort == v.sort
+                ]
                 rows = terms.distinct([*((t,) for t in numerals), *rows, (constant(0, v.sort),)])
             blocks.append(Block([v], rows[:most]))
         self.sampled = True
@@ -79,7 +94,7 @@ class Unrecognised(Fragment):
 
 def _solutions(pattern: Term) -> dict[Term, tuple[int, Term, Term]]:
     """For each variable that one argument fixes: its position, a hole for it, and the value."""
-    found = {}
+    found: dict[Term, tuple[int, Term, Term]] = {}
     for position, argument in enumerate(pattern.args):
         if len(argument.free) == 1:
             (free,) = argument.free

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable
 from fractions import Fraction
@@ -174,7 +175,7 @@ def contradictory(literals: Iterable[Term]) -> bool:
 
 def _some_total_fits(bounds: list[tuple[Comparison, int]]) -> bool:
     edges = sorted({-comparison.left.offset * sign for comparison, sign in bounds})
-    between = [Fraction(low + high) / 2 for low, high in zip(edges, edges[1:], strict=False)]
+    between = [Fraction(low + high) / 2 for low, high in itertools.pairwise(edges)]
     return any(
         all(comparison.holds_at(total * sign) for comparison, sign in bounds)
         for total in (edges[0] - 1, *edges, *between, edges[-1] + 1)

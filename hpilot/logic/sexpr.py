@@ -94,14 +94,16 @@ def read_plain(text: str) -> list[Any]:
 
 def write(expression: Any) -> str:
     """The text of an expression, on one line."""
-    pieces = []
+    pieces: list[str] = []
     stack = [expression]
     while stack:
         item = stack.pop()
         if isinstance(item, list):
             stack += [")", *reversed(item), "("]
         else:
-            pieces.append(item if not pieces or item == ")" or pieces[-1][-1] == "(" else f" {item}")
+            pieces.append(
+                item if not pieces or item == ")" or pieces[-1][-1] == "(" else f" {item}"
+            )
     return "".join(pieces)
 
 

@@ -75,6 +75,12 @@ def unwind(call: Recursion[T]) -> T:
     return result  # type: ignore[no-any-return]
 
 
+def deeper(call: Recursion[T]) -> Recursion[T]:
+    """`yield from deeper(call)` is `yield call` with its type kept."""
+    result: T = yield call
+    return result
+
+
 def each(calls: Iterable[Recursion[T]]) -> Recursion[list[T]]:
     results = []
     for call in calls:

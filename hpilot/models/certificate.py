@@ -33,7 +33,9 @@ def model_certificate(problem: Problem, structure: Structure) -> str:
     printer.comment("The negated input. Constants that are only declared stand for its variables.")
     printer.assertion(goal)
     heading = "`unsat` means that the model defined here satisfies every statement of the input."
-    return _file(heading, printer, [*bodies, goal, *(s() for s in symbols_of([goal]) if not s.domain)])
+    return _file(
+        heading, printer, [*bodies, goal, *(s() for s in symbols_of([goal]) if not s.domain)]
+    )
 
 
 def refutation_certificate(instances: Sequence[Instance]) -> str:

@@ -72,7 +72,9 @@ class Model:
     @cached_property
     def functions(self) -> dict[str, list[str]]:
         return {
-            symbol.name: describe_function(self.definitions[symbol], self.structure, self.value_text)
+            symbol.name: describe_function(
+                self.definitions[symbol], self.structure, self.value_text
+            )
             for symbol in self.problem.symbols
             if symbol.domain
         }

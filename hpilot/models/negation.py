@@ -5,7 +5,7 @@ from __future__ import annotations
 from hpilot.logic.build import build, disjoin, equal, negate, substitute
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import QUANTIFIERS, Symbol, Term, constant
-from hpilot.logic.walk import Recursion, each, unwind
+from hpilot.logic.walk import Recursion, deeper, each, unwind
 
 
 def counterexample_goal(formula: Term, structure: Structure) -> Term:
@@ -20,7 +20,7 @@ def counterexample_goal(formula: Term, structure: Structure) -> Term:
 
     def opened_anew(term: Term, holds: bool) -> Recursion[Term]:
         if term.quantified and term.op == "not":
-            return (yield opened(term.args[0], not holds))
+            return (yield from deeper(opened(term.args[0], not holds)))
         if term.quantified and term.op in ("and", "or"):
             parts = yield each(opened(part, holds) for part in term.args)
             return build("and" if (term.op == "and") == holds else "or", tuple(parts))

@@ -129,7 +129,9 @@ def _surface(model: Model, function: Symbol, axes: Any) -> None:
         for sort in function.domain
     ]
     heights = [[_at(model, function, x, y) for x in grids[0]] for y in grids[1]]
-    mesh = axes.pcolormesh(*([float(c) for c in grid] for grid in grids), heights, shading="nearest")
+    mesh = axes.pcolormesh(
+        *([float(c) for c in grid] for grid in grids), heights, shading="nearest"
+    )
     axes.figure.colorbar(mesh, ax=axes)
     for point in marked:
         axes.plot(*map(_float, point), "o", color=_COLOURS[1], markeredgecolor="white")
@@ -203,7 +205,10 @@ def _draw(
                 continue
             bend = 0 if edges is order else 0.1 + 0.08 * number
             style = {"arrowstyle": "-|>", "color": colour, "connectionstyle": f"arc3,rad={bend}"}
-            patches = {"patchA": boxes[start].get_bbox_patch(), "patchB": boxes[end].get_bbox_patch()}
+            patches = {
+                "patchA": boxes[start].get_bbox_patch(),
+                "patchB": boxes[end].get_bbox_patch(),
+            }
             axes.annotate("", places[end], places[start], arrowprops=style | patches, zorder=4)
     if arrows:
         axes.legend(loc="upper left", frameon=False)

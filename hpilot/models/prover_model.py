@@ -44,8 +44,8 @@ def _read(raw: RawModel, structure: Structure) -> Structure:
             universe.append(Element(sort, len(universe)))
             name_value(match[0], constant(universe[-1], sort))
     text = raw.text
-    while match := _IRRATIONAL.search(text):
-        number = next(sexpr.read(text, match.start()))
+    while irrational := _IRRATIONAL.search(text):
+        number = next(sexpr.read(text, irrational.start()))
         name_value(name := f"irrational.{len(reader.functions)}", constant(read_real(number), REAL))
         text = f"{text[: number.start]}{name}{text[number.end :]}"
 

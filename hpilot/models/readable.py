@@ -19,7 +19,9 @@ def without_redundant_points(definition: Definition, structure: Structure) -> De
     """Drop the table entries that the cases give anyway."""
     if definition.default is None or any(part.quantified for part in definition.parts()):
         return definition
-    rule = Definition(definition.symbol, definition.parameters, {}, definition.cases, definition.default)
+    rule = Definition(
+        definition.symbol, definition.parameters, {}, definition.cases, definition.default
+    )
     body = rule.body()
     try:
         rule.table = {
@@ -54,7 +56,9 @@ def describe_function(
     ]
     if not rows:
         return [f"{head} {last}"]
-    rows = [(v, c if n == 0 else f"else {c}") for n, (v, c) in enumerate(rows)] + [(last, "otherwise")]
+    rows = [(v, c if n == 0 else f"else {c}") for n, (v, c) in enumerate(rows)] + [
+        (last, "otherwise")
+    ]
     width = min(40, max(len(value) for value, _ in rows))
     return [head, *(f"    {value:<{width}}  {condition}" for value, condition in rows)]
 

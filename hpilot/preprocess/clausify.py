@@ -24,7 +24,7 @@ from hpilot.logic.linear import Linear
 from hpilot.logic.problem import Clause, Origin
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, by_age, constant, copy_of
 from hpilot.logic.values import BOOL, Sort
-from hpilot.logic.walk import Recursion, each, is_open, open_subterms, subterms, unwind
+from hpilot.logic.walk import Recursion, deeper, each, is_open, open_subterms, subterms, unwind
 
 MAX_UNRENAMED_CLAUSES = 100_000
 _RENAME_ABOVE = 32
@@ -78,21 +78,21 @@ class Clausifier:
         if op == "value":
             return [] if formula.data == positive else [()]
         if op == "not":
-            return (yield self._split(formula.args[0], not positive))
+            return (yield from deeper(self._split(formula.args[0], not positive)))
         if op in ("and", "or") and (op == "and") == positive:
             parts = yield each(self._split(part, positive) for part in _operands(formula))
             return list(dict.fromkeys(itertools.chain.from_iterable(parts)))
         if not (self._thorough or is_open(formula)):
             return _literal(formula, positive)
         if op in ("and", "or"):
-            return (yield self._disjunction(_operands(formula), positive))
+            return (yield from deeper(self._disjunction(_operands(formula), positive)))
         if op in QUANTIFIERS:
-            return (yield self._quantifier(formula, positive))
+            return (yield from deeper(self._quantifier(formula, positive)))
         if op == "ite" or (op == "=" and formula.args[0].sort == BOOL):
             left, right = formula.args[:2]
             cases = formula.args if op == "ite" else (left, right, negate(right))
-            return (yield self._split(_by_cases(*cases, positive), True))
-        return (yield self._atom(formula, positive))
+            return (yield from deeper(self._split(_by_cases(positive, *cases), True)))
+        return (yield from deeper(self._atom(formula, positive)))
 
     def _disjunction(self, operands: list[Term], positive: bool) -> Recursion[_Clauses]:
         parts: list[_Clauses] = yield each(self._split(part, positive) for part in operands)
@@ -151,14 +151,18 @@ class Clausifier:
             if formula.free and self._keep_existentials:
                 return _literal(formula, positive)
             witnesses = {v: self._fresh_term("sk", formula, v.sort) for v in formula.data}
-            return (yield self._split(substitute(body, witnesses), positive))
+            return (yield from deeper(self._split(substitute(body, witnesses), positive)))
         booleans = [v for v in formula.data if v.sort == BOOL][:_MOST_BOOLEAN_VARIABLES]
         renamed = {v: copy_of(v) for v in formula.data}
         bodies = [
             substitute(body, renamed | dict(zip(booleans, choice, strict=True)))
             for choice in itertools.product((FALSE, TRUE), repeat=len(booleans))
         ]
-        return (yield self._split(conjoin(bodies) if positive else disjoin(bodies), positive))
+        return (
+            yield from deeper(
+                self._split(conjoin(bodies) if positive else disjoin(bodies), positive)
+            )
+        )
 
     def _atom(self, atom: Term, positive: bool) -> Recursion[_Clauses]:
         if not is_open(atom):
@@ -169,15 +173,15 @@ class Clausifier:
             name = self._fresh_term("p", closed, BOOL)
             definition = yield self._split(equal(name, closed), True)
             self._definitions += definition
-            return (yield self._split(replace(atom, {closed: name}), positive))
+            return (yield from deeper(self._split(replace(atom, {closed: name}), positive)))
         splits = [t for t in inside if t.free and t.op in ("ite", "abs")]
         if not splits or len(splits) > _MOST_CASE_SPLITS:
             return _literal(atom, positive)
         if both := _both_signs(atom, positive, splits):
-            return (yield self._split(both, positive))
+            return (yield from deeper(self._split(both, positive)))
         condition, then, otherwise = _branches(splits[-1])
         cases = [replace(atom, {splits[-1]: branch}) for branch in (then, otherwise)]
-        return (yield self._split(ite(condition, *cases), positive))
+        return (yield from deeper(self._split(ite(condition, *cases), positive)))
 
 
 def _literal(formula: Term, positive: bool) -> _Clauses:
@@ -189,7 +193,7 @@ def _operands(formula: Term) -> list[Term]:
     return [term for term in nested if term.op != formula.op]
 
 
-def _by_cases(condition: Term, then: Term, otherwise: Term, positive: bool) -> Term:
+def _by_cases(positive: bool, condition: Term, then: Term, otherwise: Term) -> Term:
     if not positive:
         then, otherwise = negate(then), negate(otherwise)
     return conjoin([implies([condition], then), disjoin([condition, otherwise])])

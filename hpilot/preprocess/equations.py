@@ -58,7 +58,9 @@ def split_disequations(clause: Clause) -> list[Clause]:
         if bound is not None:
             guards = (at_most(index, shifted(bound, -1)), at_most(shifted(bound, 1), index))
             clauses = [
-                part.with_literals(negate(guard) if old is literal else old for old in part.literals)
+                part.with_literals(
+                    negate(guard) if old is literal else old for old in part.literals
+                )
                 for part in clauses
                 for guard in guards
             ]

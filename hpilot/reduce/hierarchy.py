@@ -41,7 +41,9 @@ class Reduction:
     Each follows from the clauses, up to fresh constants, so their `unsat` always carries over.
     """
 
-    def __init__(self, clauses: Sequence[Clause], clausifier: Clausifier, settings: Settings) -> None:
+    def __init__(
+        self, clauses: Sequence[Clause], clausifier: Clausifier, settings: Settings
+    ) -> None:
         self.clauses = clauses
         self.clausifier = clausifier
         self.settings = settings
@@ -82,7 +84,11 @@ class Reduction:
         # Definitions by cases keep their guards `i = t`: solved, each would add a ground term.
         while not (fragment := planner.plain_fragment()) and self._solve_variables():
             pass
-        return fragment or planner.other_fragment() or planner.unrecognised(not self.settings.quantifiers)
+        return (
+            fragment
+            or planner.other_fragment()
+            or planner.unrecognised(not self.settings.quantifiers)
+        )
 
     def _solve_variables(self) -> bool:
         changed = False
@@ -108,7 +114,9 @@ class Reduction:
             elif is_open(clause.body):  # a quantifier that the clausifier kept whole
                 self._add(self._clausified(clause), source)
             else:
-                self.facts.append(Instance(clause.body, clause, source.substitution if source else {}))
+                self.facts.append(
+                    Instance(clause.body, clause, source.substitution if source else {})
+                )
                 if clause.body.op == "=" and not self.settings.eager:
                     self.terms.equate(*clause.body.args)
 

@@ -59,7 +59,9 @@ class Instantiator:
                 self._built[key] = substitute(part, substitution, self._builder)
             done[part] = self._built[key]
         for term in self._joints:
-            done[term] = self._builder(term.op, tuple([done.get(a, a) for a in term.args]), term.data)
+            done[term] = self._builder(
+                term.op, tuple([done.get(a, a) for a in term.args]), term.data
+            )
         return Instance(done.get(self._body, self._body), self.schema.clause, substitution)
 
     def all_instances(self) -> Iterator[Instance]:

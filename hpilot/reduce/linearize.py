@@ -17,12 +17,15 @@ def _extension_terms(schema: Schema) -> list[Term]:
 
 def flatten(schema: Schema) -> Schema:
     """`a(i - 1)` becomes `a(j)` under the premise `j = i - 1`."""
-    blocks, names = list(schema.blocks), {}
+    blocks = list(schema.blocks)
+    names: dict[Term, Term] = {}
     for argument in dict.fromkeys(a for p in _extension_terms(schema) for a in p.args):
         for n, (variables, rows) in enumerate(blocks):
             if argument.op != "var" and argument.free and argument.free <= set(variables):
                 names[argument] = variable(f"j_{len(names) + 1}", argument.sort)
-                values = [substitute(argument, dict(zip(variables, row, strict=True))) for row in rows]
+                values = [
+                    substitute(argument, dict(zip(variables, row, strict=True))) for row in rows
+                ]
                 longer = [(*row, value) for row, value in zip(rows, values, strict=True)]
                 blocks[n] = Block([*variables, names[argument]], longer)
     if not names:
@@ -32,12 +35,13 @@ def flatten(schema: Schema) -> Schema:
         for term, name in names.items()
     ]
     literals = [replace(literal, names) for literal in schema.clause.literals]
-    return Schema(schema.clause.with_literals(premises + literals), blocks, schema.suspects)
+    return Schema(schema.clause.with_literals(premises + literals), blocks, schema.shortcut)
 
 
 def linearize(schema: Schema) -> Schema:
     """`a(i) = b(i)` becomes `x = i --> a(i) = b(x)`: no variable is below two functions."""
-    blocks, premises = list(schema.blocks), []
+    blocks = list(schema.blocks)
+    premises: list[Term] = []
     used: set[Term] = set()
     renamed: dict[Term, Term] = {}
     for pattern in _extension_terms(schema):

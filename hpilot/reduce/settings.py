@@ -36,5 +36,3 @@ class Settings(NamedTuple):
     keep_base: bool = False
     quantifiers: bool = True
     hand_down: bool = False
-
-

@@ -89,8 +89,8 @@ def violated(schema: Schema, valuation: Valuation) -> Iterator[tuple[int, ...]]:
     if program.always_true:
         return
     rows = [[tuple(map(valuation, row)) for row in block.rows] for block in schema.blocks]
-    if schema.suspects is not None:
-        for choice in schema.suspects(valuation):
+    if schema.shortcut is not None:
+        for choice in schema.shortcut.suspects(valuation):
             if all(program.survives(stage, rows[stage][row]) for stage, row in enumerate(choice)):
                 yield choice
         return

@@ -85,9 +85,13 @@ class Attempts:
             reduction = solver.reduction
             # With quantifiers left, the reduced problem may be as undecidable as the input.
             with within(self.extra_seconds if reduction.base else None).active():
-                ground = solver.decide(prover, meter, options.wants_model or needs_values(reduction))
+                ground = solver.decide(
+                    prover, meter, options.wants_model or needs_values(reduction)
+                )
         except TooLarge as error:
-            if options.eager or set(options.provers) & {"spass", "redlog"} and not options.portfolio:
+            if options.eager or (
+                set(options.provers) & {"spass", "redlog"} and not options.portfolio
+            ):
                 raise past_limit(self.problem, error) from None
             return _given_up(Stop.MEMORY, f"was not started: {error}")
         if options.model and ground.answer.verdict == Verdict.SAT:
@@ -102,7 +106,9 @@ class Attempts:
             checkpoint()
             return Outcome(Verdict.UNKNOWN, ground, None, reduction)
 
-    def refined(self, start: Reduction, choose: Callable[[GroundSolver], Prover], meter: Meter) -> Outcome:
+    def refined(
+        self, start: Reduction, choose: Callable[[GroundSolver], Prover], meter: Meter
+    ) -> Outcome:
         from hpilot.solve.refinement import Refinement
 
         try:
@@ -115,7 +121,9 @@ class Attempts:
         problem, wants_model = self.problem, self.options.wants_model
         if as_written and problem.script is not None:
             answer = meter.ask(prover, Task([], script=problem.script()))
-            return direct_outcome(answer._replace(values=None), len(problem.assertions), self.checker)
+            return direct_outcome(
+                answer._replace(values=None), len(problem.assertions), self.checker
+            )
         formulas = unreduced_formulas(problem, self.options)
         # Only Z3 and cvc5 print whole models. Without quantifiers, values are as good.
         ground = not any(formula.quantified for formula in formulas)

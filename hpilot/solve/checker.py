@@ -29,7 +29,13 @@ _FIRST_TRY_SECONDS = 1.5
 def smt_provers(features: Features) -> list[Prover]:
     """The installed ones that suit such a problem, the likeliest winner first."""
     easy = not (features.quantifiers or features.nonlinear)
-    names = ["yices", "z3", "cvc5"] if easy else ["z3", "cvc5"] if features.quantifiers else ["z3", "yices", "cvc5"]
+    names = (
+        ["yices", "z3", "cvc5"]
+        if easy
+        else ["z3", "cvc5"]
+        if features.quantifiers
+        else ["z3", "yices", "cvc5"]
+    )
     return [prover for prover in map(prover_named, names) if prover.command() is not None]
 
 
@@ -68,7 +74,8 @@ class Checker:
                 clauses = [*premises, *clausifier.clauses(negate(goal), [])]
                 solver = GroundSolver(Reduction(clauses, clausifier, Settings()))
                 return any(
-                    solver.decide(prover, Meter(self._memory_mb), False).answer.verdict == Verdict.UNSAT
+                    solver.decide(prover, Meter(self._memory_mb), False).answer.verdict
+                    == Verdict.UNSAT
                     for prover in smt_provers(solver.features)[:1]
                 )
         except (OutOfTime, TooLarge):
@@ -92,7 +99,9 @@ class Checker:
     def counterexample(self, clause: Clause, structure: Structure) -> dict[Term, Value] | None:
         """Values of the variables at which the clause is false. Raises Undetermined."""
         if not any(variable.sort.numeric for variable in clause.variables):
-            for choice in itertools.product(*(structure.universe(v.sort) for v in clause.variables)):
+            for choice in itertools.product(
+                *(structure.universe(v.sort) for v in clause.variables)
+            ):
                 point = dict(zip(clause.variables, choice, strict=True))
                 checkpoint()
                 if not structure.evaluate(clause.body, point):

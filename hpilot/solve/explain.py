@@ -27,7 +27,7 @@ def why_not_local(outcome: Outcome, prover: str) -> str:
             why, mend = f"{prover} takes no quantifiers, so it got some instances only", "try `-z3`"
     elif outcome.unmet is not None:
         origins, why = outcome.unmet.origins, outcome.unmet.meaning
-        mend = f"state this as an axiom, or change the clauses so that it holds: {show(outcome.unmet.formula)}"
+        mend = f"state this as an axiom, or make it hold: {show(outcome.unmet.formula)}"
     axioms = "; ".join(map(show_origin, origins[:3])) or "an axiom"
     advice = "; or, ".join(filter(None, [mend, _LAST_RESORT]))
     return (

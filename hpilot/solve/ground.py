@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
 import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hpilot.backends.features import Features, features_of
 from hpilot.backends.process import Ended
-from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
+from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
-from hpilot.logic.terms import Symbol, Term
+from hpilot.logic.terms import Symbol
 from hpilot.reduce.hierarchy import Reduction
-from hpilot.reduce.instances import Instance, Instantiator, distinct, expand
+from hpilot.reduce.instances import Instance
 from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, purifiable
-from hpilot.reduce.violations import Valuation, violated
 
 _LAZY_ABOVE = 1500
 _CONGRUENCE_BY_PROVER_ABOVE = 150
-_MOST_PER_ROUND = 2000
 
 
 class Ground(NamedTuple):
@@ -38,7 +35,9 @@ class Ground(NamedTuple):
 class GroundSolver:
     """Racers share it, so the problem is written out only once."""
 
-    def __init__(self, reduction: Reduction, separate: bool = True, forced: Features | None = None) -> None:
+    def __init__(
+        self, reduction: Reduction, separate: bool = True, forced: Features | None = None
+    ) -> None:
         self.reduction = reduction
         self._separate = separate
         self._forced = forced or Features()
@@ -81,62 +80,31 @@ class GroundSolver:
             for term in clause.open_terms
         )
         wanted = reduced.terms if with_values else ()
-        task = Task(reduced.formulas, wanted, whole_model=whole and with_values, forced=self._forced)
-        return Ground(meter.ask(prover, task), reduced.sources, task, reduced.instances, reduced.clauses)
+        task = Task(
+            reduced.formulas, wanted, whole_model=whole and with_values, forced=self._forced
+        )
+        return Ground(
+            meter.ask(prover, task), reduced.sources, task, reduced.instances, reduced.clauses
+        )
 
     def _lazily(self, prover: SmtProver, meter: Meter) -> Ground:
-        """Solve with few instances, add those that the model violates, and repeat."""
-        reduction = self.reduction
-        single = [schema for schema in reduction.schemas if len(schema.blocks) == 1]
-        deferred = [Instantiator(schema) for schema in reduction.schemas if len(schema.blocks) > 1]
-        given = expand(single, simplify=True)
-        fixed = fixed_part(reduction)
-        originals = reduction.terms.applications
+        from hpilot.solve.lazy import LazySearch
+
         with self._lock:
-            purifier = Purifier(reduction.clausifier, self._has_lazy_congruence())
-            terms = list(map(purifier, originals))
-        named = dict(zip(terms, originals, strict=True))
-        applications = {named[n]: t for d in purifier.definitions.values() for t, n in d.items()}
-        fresh = [purifier(instance.formula) for instance in [*given, *fixed]]
-        sent: set[Term] = set()
-        features = self.features.union(self._forced)
-        features = features._replace(functions=any(term.args for term in terms))
+            purifier = Purifier(self.reduction.clausifier, self._has_lazy_congruence())
+            search = LazySearch(self.reduction, purifier)
+        features = self.features._replace(functions=any(term.args for term in search.terms))
         try:
             with meter.running(prover.incremental_command(command_of(prover))) as process:
-                dialogue = prover.converse(process, features)
-                while True:
-                    dialogue.add(fresh)
-                    sent.update(fresh)
-                    answer = dialogue.check(terms)
-                    if answer.values is None:
-                        break
-                    valuation = Valuation({named[t]: value for t, value in answer.values.items()})
-                    found = _violations(deferred, valuation)
-                    if not found and not valuation.clashes:
-                        break
-                    given += found
-                    pairs = [(applications.get(a), applications.get(b)) for a, b in valuation.clashes]
-                    fresh = [purifier(instance.formula) for instance in found]
-                    fresh += [purifier.congruence(a, b) for a, b in pairs if a and b]
-                    if not (fresh := [formula for formula in fresh if formula not in sent]):
-                        raise Ended(Stop.CRASHED, "gave a model that breaks its own input")
+                answer = search.run(prover.converse(process, features.union(self._forced)))
         except Ended as ending:
             answer = Answer(Verdict.UNKNOWN, ending.stop, str(ending))
-        if answer.verdict == Verdict.SAT and answer.values is None:  # the rest is unchecked
-            answer = Answer(Verdict.UNKNOWN, detail=answer.detail)
-        count = len(given) + reduction.instances_passed_down
-        return Ground(answer, [*given, *fixed], Task([], terms), count, len(sent), lazy=True)
+        count = len(search.given) + self.reduction.instances_passed_down
+        given = [*search.given, *search.fixed]
+        return Ground(answer, given, Task([], search.terms), count, len(search.sent), lazy=True)
 
     def _has_lazy_congruence(self) -> Callable[[Symbol], bool]:
         """Axioms over an order imply congruence, or nearly so; a prover's own would be a cost."""
-        ordered = {f for s in self.reduction.schemas if s.suspects for f in s.clause.functions}
+        ordered = {f for s in self.reduction.schemas if s.shortcut for f in s.clause.functions}
         may = purifiable(self.reduction)
         return lambda f: self._separate and may(f) and (self.features.nonlinear or f in ordered)
-
-
-def _violations(deferred: Sequence[Instantiator], valuation: Valuation) -> list[Instance]:
-    found: list[Instance] = []
-    for maker in deferred:
-        choices = itertools.islice(violated(maker.schema, valuation), _MOST_PER_ROUND)
-        found += map(maker.instance, choices)
-    return list(distinct(found))

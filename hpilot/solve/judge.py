@@ -37,7 +37,9 @@ class Outcome(NamedTuple):
 class Candidate:
     """A model of the instances, from which total structures are made."""
 
-    def __init__(self, reduction: Reduction, ground: Ground, decide: Callable[[Term], bool]) -> None:
+    def __init__(
+        self, reduction: Reduction, ground: Ground, decide: Callable[[Term], bool]
+    ) -> None:
         self._reduction = reduction
         self._decide = decide
         self._base: Structure | None = None
@@ -48,10 +50,13 @@ class Candidate:
             from hpilot.models.prover_model import read_prover_model
 
             self._base = read_prover_model(answer.raw_model, decide)
-            values = self._base and {term: self._base.evaluate(term) for term in wanted}
+            if self._base is not None:
+                values = {term: self._base.evaluate(term) for term in wanted}
         originals = reduction.terms.applications
         if values is not None and len(wanted) == len(originals):
-            self.valuation = Valuation({o: values[t] for o, t in zip(originals, wanted, strict=True)})
+            self.valuation = Valuation(
+                {o: values[t] for o, t in zip(originals, wanted, strict=True)}
+            )
 
     def structure(self, guess: Guess = leave_partial) -> Structure | None:
         if self.valuation is None:
@@ -82,7 +87,9 @@ def judge(
 ) -> Outcome:
     verdict = ground.answer.verdict
     if verdict != Verdict.SAT:
-        return Outcome(verdict, ground, "refutation" if verdict == Verdict.UNSAT else None, reduction)
+        return Outcome(
+            verdict, ground, "refutation" if verdict == Verdict.UNSAT else None, reduction
+        )
     if not (wants_model or needs_values(reduction)):
         return Outcome(verdict, ground, "locality", reduction)
     candidate = Candidate(reduction, ground, checker.decide)
@@ -97,7 +104,9 @@ def judge(
     return Outcome(Verdict.UNKNOWN, ground, None, reduction, candidate.known_part(), unmet)
 
 
-def _unmet_condition(reduction: Reduction, candidate: Candidate, checker: Checker) -> Condition | None:
+def _unmet_condition(
+    reduction: Reduction, candidate: Candidate, checker: Checker
+) -> Condition | None:
     """A side condition may be valid, follow from the lower levels and the query, or hold in the
     model at hand. Each way, it holds in the structure that is completed from the bottom up."""
     conditions = [c for found in reduction.conditions.values() for c in found]
@@ -108,12 +117,17 @@ def _unmet_condition(reduction: Reduction, candidate: Candidate, checker: Checke
     for position, fragment in enumerate(reduction.fragments):
         if not (own := reduction.conditions[fragment]):
             continue
-        lower = [*reduction.base, *(c for f in reduction.fragments[position + 1 :] for c in f.clauses)]
+        lower = [
+            *reduction.base,
+            *(c for f in reduction.fragments[position + 1 :] for c in f.clauses),
+        ]
         if checker.follows(conjoin(condition.formula for condition in own), lower + facts):
             continue
         structure = structure or candidate.structure()
         for condition in own:
-            if not (_holds(condition, structure, checker) or checker.follows(condition.formula, lower)):
+            if not (
+                _holds(condition, structure, checker) or checker.follows(condition.formula, lower)
+            ):
                 return condition
     return None
 

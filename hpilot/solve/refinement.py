@@ -31,7 +31,11 @@ _Failure = tuple[Clause, dict[Term, Value]]
 
 class Refinement:
     def __init__(
-        self, start: Reduction, choose: Callable[[GroundSolver], Prover], meter: Meter, checker: Checker
+        self,
+        start: Reduction,
+        choose: Callable[[GroundSolver], Prover],
+        meter: Meter,
+        checker: Checker,
     ) -> None:
         self._start = start
         self._choose = choose
@@ -48,7 +52,9 @@ class Refinement:
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
         for _ in range(_MOST_ROUNDS):
-            reduction, ground = self._solve(quantifiers=self._start.settings.quantifiers and not self._start.base)
+            reduction, ground = self._solve(
+                quantifiers=self._start.settings.quantifiers and not self._start.base
+            )
             if ground.answer.verdict != Verdict.SAT:
                 return judge(reduction, ground, self._checker, wants_model, assume_local=False)
             candidate, known = Candidate(reduction, ground, self._checker.decide), len(self._added)
@@ -73,7 +79,9 @@ class Refinement:
             if structure is None or candidate.valuation is None or not structure.total:
                 continue
             definitions = structure.definitions.values()
-            if (key := str([(list(map(show, d.parts())), len(d.table)) for d in definitions])) in seen:
+            if (
+                key := str([(list(map(show, d.parts())), len(d.table)) for d in definitions])
+            ) in seen:
                 continue
             seen.add(key)
             try:
@@ -97,10 +105,16 @@ class Refinement:
                 if (count := count + 1) == _FAILURES_PER_GUESS:
                     return
 
-    def _add_instance(self, clause: Clause, point: dict[Term, Value], names: dict[tuple[Sort, Value], Term]) -> None:
+    def _add_instance(
+        self, clause: Clause, point: dict[Term, Value], names: dict[tuple[Sort, Value], Term]
+    ) -> None:
         """At terms of the problem that have these values if possible, since those move with the
         next model. Otherwise at the numbers themselves."""
-        numerals = {v: constant(x, v.sort) for v, x in point.items() if is_rational(x) or isinstance(x, bool)}
+        numerals = {
+            v: constant(x, v.sort)
+            for v, x in point.items()
+            if is_rational(x) or isinstance(x, bool)
+        }
         symbolic = {v: names[v.sort, x] for v, x in point.items() if (v.sort, x) in names}
         for mapping in (numerals | symbolic, symbolic | numerals):
             instance = substitute(clause.body, mapping)

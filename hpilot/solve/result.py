@@ -48,7 +48,9 @@ class Result:
         self._refutation: Sequence[Instance] = ()
 
     def to_json(self) -> dict[str, Any]:
-        names = "file verdict justification reason detail prover instances clauses fragments checked"
+        names = (
+            "file verdict justification reason detail prover instances clauses fragments checked"
+        )
         report = {name: getattr(self, name) for name in names.split()}
         report["verdict"] = str(self.verdict)
         report["seconds"] = {phase: round(time, 4) for phase, time in self.seconds.items()}

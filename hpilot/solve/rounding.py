@@ -26,13 +26,18 @@ def rounded(ground: Ground, prover: Prover, meter: Meter) -> Ground:
         with within(_SECONDS).active():
             for denominator, limit in _GRIDS:
                 if all(
-                    is_rational(values[t]) and abs(values[t]) <= limit and (values[t] * denominator) % 1 == 0
+                    is_rational(values[t])
+                    and abs(values[t]) <= limit
+                    and (values[t] * denominator) % 1 == 0
                     for t in numbers
                 ):
                     break
                 wishes = []
                 for term in numbers:
-                    wishes += [at_most(constant(-limit, term.sort), term), at_most(term, constant(limit, term.sort))]
+                    wishes += [
+                        at_most(constant(-limit, term.sort), term),
+                        at_most(term, constant(limit, term.sort)),
+                    ]
                     if term.sort == REAL:
                         whole = as_real(Symbol("whole", (), INT, hidden=True)())
                         wishes.append(equal(make("*", (constant(denominator, REAL), term)), whole))

@@ -68,7 +68,9 @@ def _record_outcome(result: Result, problem: Problem, outcome: Outcome, wants_mo
         from hpilot.models.model import Model
 
         model = Model(problem, outcome.structure)
-        result.model, result.candidate = (model, None) if result.verdict == Verdict.SAT else (None, model)
+        result.model, result.candidate = (
+            (model, None) if result.verdict == Verdict.SAT else (None, model)
+        )
 
 
 def _record_verdict(result: Result, attempts: Attempts, winner: Entry) -> None:
@@ -80,13 +82,21 @@ def _record_verdict(result: Result, attempts: Attempts, winner: Entry) -> None:
         if options.core and not problem.foreign:
             from hpilot.solve.cores import needed_instances
 
-            whole = [Instance(a.formula, Clause([a.formula], [a.origin])) for a in problem.assertions]
-            result._refutation = needed_instances(outcome.ground.given or whole, Meter(options.memory))
-            result.core = sorted(origins_of(i.clause for i in result._refutation), key=lambda o: o.line)
+            whole = [
+                Instance(a.formula, Clause([a.formula], [a.origin])) for a in problem.assertions
+            ]
+            result._refutation = needed_instances(
+                outcome.ground.given or whole, Meter(options.memory)
+            )
+            result.core = sorted(
+                origins_of(i.clause for i in result._refutation), key=lambda o: o.line
+            )
         return
     if options.wants_model and outcome.structure is None and not problem.foreign:
         why = outcome.ground.answer.detail or "gave no model that could be read"
-        result.warnings.append(f"{problem.name}: warning: there is no model to show: {winner.prover} {why}")
+        result.warnings.append(
+            f"{problem.name}: warning: there is no model to show: {winner.prover} {why}"
+        )
     if options.check:
         _check(result, attempts, outcome.structure)
 
@@ -101,12 +111,12 @@ def _check(result: Result, attempts: Attempts, structure: Structure | None) -> N
     except (OutOfTime, Undetermined) as error:
         result.verdict, result.justification = Verdict.UNKNOWN, None
         result.reason = "timeout" if isinstance(error, OutOfTime) else "prover-unknown"
-        result.detail = "a model was found, but no prover confirmed it; without `--check` this is sat"
+        result.detail = (
+            "a model was found, but no prover confirmed it; without `--check` this is sat"
+        )
         return
     if wrong is not None:
-        raise InternalError(
-            f"the model of {problem.name} breaks line {wrong.line}; please report this with the file"
-        )
+        raise InternalError(f"the model breaks line {wrong.line}; please report this with the file")
     result.checked = True
     result.seconds["check"] = time.monotonic() - started
 

@@ -75,7 +75,9 @@ class Search:
             command_of(missing[0])
         for prover in missing:
             why = f"is not installed: {prover.install}"
-            self.left_out.append(RacerReport(prover.name, "", "unknown", str(Stop.LEFT_OUT), detail=why))
+            self.left_out.append(
+                RacerReport(prover.name, "", "unknown", str(Stop.LEFT_OUT), detail=why)
+            )
         return [prover for prover in provers if prover not in missing]
 
     def run(self) -> Entry | None:
@@ -133,7 +135,9 @@ class Search:
             self._refining or solver.reduction.base or not solver.reduction.recognised
         )
         elapsed = time.monotonic() - self._started
-        if self._may_go_beyond and elapsed > (_UNREDUCED_IF_DOUBTFUL_AFTER if doubtful else _UNREDUCED_AFTER):
+        if self._may_go_beyond and elapsed > (
+            _UNREDUCED_IF_DOUBTFUL_AFTER if doubtful else _UNREDUCED_AFTER
+        ):
             self._enter_unreduced()
         if self._status is not None:
             running = [entry for entry in self.entries if entry in self._race.running]
@@ -159,7 +163,9 @@ class Search:
         if not self._provers:
             return suited or [prover_named("z3")]
         order = [prover.name for prover in suited]
-        return sorted(self._provers, key=lambda p: order.index(p.name) if p.name in order else len(order))
+        return sorted(
+            self._provers, key=lambda p: order.index(p.name) if p.name in order else len(order)
+        )
 
     def _enter_reduced(self) -> None:
         def choose(rank: int) -> Prover | None:
@@ -213,9 +219,14 @@ class Search:
         refuting = [entry for entry in self.entries if entry.verdict == Verdict.UNSAT]
         for one in refuting:
             for other in self.entries:
-                if other.outcome and one.outcome and other.outcome.ground.answer.verdict == Verdict.SAT:
+                if (
+                    other.outcome
+                    and one.outcome
+                    and other.outcome.ground.answer.verdict == Verdict.SAT
+                ):
                     same = one.outcome.reduction is other.outcome.reduction
                     if same or other.verdict == Verdict.SAT:
                         raise DisagreementError(
-                            f"the provers disagree: {one.prover} says unsat, and {other.prover} says sat"
+                            f"the provers disagree: {one.prover} says unsat, "
+                            f"and {other.prover} says sat"
                         )

@@ -8,7 +8,9 @@ from hpilot.logic.problem import Problem
 from hpilot.syntax.source import Source
 
 
-def read_problem(source: Source, real: bool = False, log: Callable[[str], None] | None = None) -> Problem:
+def read_problem(
+    source: Source, real: bool = False, log: Callable[[str], None] | None = None
+) -> Problem:
     """The problem of a `.loc` file, or that of the first `check-sat` of an SMT-LIB script."""
     if source.is_smtlib:
         from hpilot.syntax.smtlib.script import read_problems

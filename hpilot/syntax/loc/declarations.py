@@ -107,7 +107,9 @@ class Declarations:
             self._constant(name, self._sort(fields[0]))
             return
         if not 1 <= len(fields) <= (1 if section == "Relations" else 4):
-            forms = "`(R, 2)`" if section == "Relations" else "`(f, arity[, level[, sort[, sort]]])`"
+            forms = (
+                "`(R, 2)`" if section == "Relations" else "`(f, arity[, level[, sort[, sort]]])`"
+            )
             raise entry.fault("this declaration has the wrong number of parts", f"write {forms}")
         arity = _natural(fields[0], "an arity")
         level = _natural(fields[1], "a level") if fields[1:] else 1

@@ -20,7 +20,9 @@ def settle_arity(signature: Signature, source: Source) -> None:
             f"`{signature.name}` is declared with {counted(arity, 'argument')}, "
             f"but always given {counts[0]}"
         )
-        source.warn(signature.node.fault(message, f"it is read as `({signature.name}, {counts[0]})`"))
+        source.warn(
+            signature.node.fault(message, f"it is read as `({signature.name}, {counts[0]})`")
+        )
         arity = counts[0]
     for node, count in signature.uses:
         if count != arity:
@@ -28,7 +30,9 @@ def settle_arity(signature: Signature, source: Source) -> None:
             verb = "declares" if signature.arity else "first uses"
             hint = f"line {line} {verb} it with {arity}; give it the same number everywhere"
             source.report(node.fault(message, hint))
-    signature.places = [Slot(signature.name, signature.node, signature.domain) for _ in range(arity)]
+    signature.places = [
+        Slot(signature.name, signature.node, signature.domain) for _ in range(arity)
+    ]
 
 
 def filled_places(call: Draft) -> Iterator[tuple[Draft, Slot]]:

@@ -147,7 +147,9 @@ def _explain(token: Token, expected: set[str], opened: list[Token]) -> Fault:
         return place.fault(message, "finish it; is the file cut short?")
     hint = "is something missing before this?"
     if opened and "RPAR" in expected:
-        hint = f"is a `,` missing, or the {closer} for the `{opened[-1]}` on line {opened[-1].line}?"
+        hint = (
+            f"is a `,` missing, or the {closer} for the `{opened[-1]}` on line {opened[-1].line}?"
+        )
     elif "$END" in expected:
         hint = "is a `;`, a `,` or an operator missing before this?"
     return place.fault(f"unexpected `{token}`: expected {choices}", hint)

@@ -50,10 +50,14 @@ def read_loc(source: Source, real: bool, log: Callable[[str], None] | None = Non
     _lint(resolver, source, [node.start for node, _, _ in drafts])
 
     writes = [symbol for symbol, _, _ in builder.write_definitions]
-    used = set(symbols_of([*(a.formula for a in assertions), *(d[1] for d in builder.write_definitions)]))
+    used = set(
+        symbols_of([*(a.formula for a in assertions), *(d[1] for d in builder.write_definitions)])
+    )
     symbols = [*builder.constants, *(s for s in builder.functions.values() if s in used)]
     assertions = add_nullability(assertions, builder.nulls, declarations.stable, writes)
-    assertions += [Assertion(cases, _origin(source, n)) for _, cases, n in builder.write_definitions]
+    assertions += [
+        Assertion(cases, _origin(source, n)) for _, cases, n in builder.write_definitions
+    ]
     if declarations.interval is not None:
         assertions += _interval_facts(builder, symbols, _origin(source, declarations.interval))
     return Problem(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from hpilot.logic.values import BOOL
-from hpilot.logic.walk import Recursion, each, unwind
+from hpilot.logic.walk import Recursion, deeper, each, unwind
 from hpilot.syntax.loc.declarations import (
     ARITHMETIC_NAMES,
     COMPARISONS,
@@ -71,7 +71,9 @@ class Resolver:
         first = body.children[0]
         if first.kind == "braced_or":
             *binders, braced, rest = first.children
-            return (yield self._quantified(binders, self._braced_or(body, braced, rest)))
+            return (
+                yield from deeper(self._quantified(binders, self._braced_or(body, braced, rest)))
+            )
         sides: list[list[Node]] = [[]]
         arrows = [part for part in body.children if part.kind != "items"]
         for part in body.children:
@@ -86,7 +88,7 @@ class Resolver:
         if binders:
             remainder = sides[0][0].children[len(binders) :]
             sides[0][:1] = remainder
-        return (yield self._quantified(binders, self._sequent(body, sides, arrows)))
+        return (yield from deeper(self._quantified(binders, self._sequent(body, sides, arrows))))
 
     def _reject_unclear_scope(self, binders: list[Node], arrow: Node, body: Node) -> None:
         names = {name.text for binder in binders for name in binder.children[1].children}
@@ -151,22 +153,22 @@ class Resolver:
             *binders, last = node.children
             if last.kind == "binder":
                 raise last.fault("expected a formula after this quantifier", "add its body")
-            return (yield self._quantified(binders, self._formula(last)))
+            return (yield from deeper(self._quantified(binders, self._formula(last))))
         if node.kind == "braces":
             self.saw_braces = True
-            return (yield self._body(node.children[0], wide=True))
+            return (yield from deeper(self._body(node.children[0], wide=True)))
         if node.kind == "group":
             lists = node.children[0].children
             if len(lists) == 1 and lists[0].kind == "items" and len(lists[0].children) > 1:
                 raise node.fault("a list in brackets is ambiguous", "write AND(...) or OR(...)")
-            return (yield self._body(node.children[0], wide=False))
+            return (yield from deeper(self._body(node.children[0], wide=False)))
         if node.kind == "comparison":
-            return (yield self._comparison(node))
+            return (yield from deeper(self._comparison(node)))
         if node.kind == "relation":
-            return (yield self._relation(node))
+            return (yield from deeper(self._relation(node)))
         if node.kind == "call" and (connective := self._keyword(node, _CONNECTIVES)):
-            return (yield self._connective(_CONNECTIVES[connective], node))
-        return (yield self._boolean_term(node))
+            return (yield from deeper(self._connective(_CONNECTIVES[connective], node)))
+        return (yield from deeper(self._boolean_term(node)))
 
     def _connective(self, op: str, node: Node) -> Recursion[Draft]:
         _, group, *extra = node.children
@@ -200,7 +202,7 @@ class Resolver:
         if signature.result.sort != BOOL:
             hint = f"a function takes round brackets: `{name.text}(...)`"
             raise node.fault(f"`{name.text}` is a function, not a relation", hint)
-        return (yield self._application(signature, node, items.children))
+        return (yield from deeper(self._application(signature, node, items.children)))
 
     def _boolean_term(self, node: Node) -> Recursion[Draft]:
         if node.kind == "call" and node.text not in self.functions and not self._is_builtin(node):
@@ -235,9 +237,9 @@ class Resolver:
             operands = yield each(map(self._term, node.children[::2]))
             return self._chain(node, operands, [sign.text for sign in node.children[1::2]])
         if node.kind == "group" and len(items := self._items(node)) == 1:
-            return (yield self._term(items[0]))
+            return (yield from deeper(self._term(items[0])))
         if node.kind == "call" and not self._keyword(node, _CONNECTIVES):
-            return (yield self._call(node))
+            return (yield from deeper(self._call(node)))
         raise node.fault("expected a term here", "a formula or a list cannot stand in a term")
 
     def _chain(self, node: Node, operands: list[Draft], signs: list[str]) -> Draft:
@@ -301,7 +303,7 @@ class Resolver:
     def _call(self, node: Node) -> Recursion[Draft]:
         name, *groups = node.children
         if self._is_write(node):
-            return (yield self._write(node))
+            return (yield from deeper(self._write(node)))
         if groups[1:]:
             raise groups[1].fault("unexpected `(`", "is a `;`, a `,` or an operator missing?")
         items = self._items(groups[0])
@@ -312,7 +314,7 @@ class Resolver:
                 raise node.fault(message, "declare it to use the name for a function of your own")
             operands = yield each(map(self._term, items))
             return self._arithmetic(ARITHMETIC_NAMES.get(word, word), node, operands)
-        return (yield self._application(self._function(name, node), node, items))
+        return (yield from deeper(self._application(self._function(name, node), node, items)))
 
     def _function(self, name: Node, use: Node) -> Signature:
         if name.text not in self.functions:

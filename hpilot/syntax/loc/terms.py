@@ -60,7 +60,10 @@ class TermBuilder:
     def within_interval(self, term: Term) -> list[Term]:
         """What `Interval` says about a term."""
         bounds = []
-        for bound, is_lower in ((self._declarations.lower, True), (self._declarations.upper, False)):
+        for bound, is_lower in (
+            (self._declarations.lower, True),
+            (self._declarations.upper, False),
+        ):
             if bound is not None and term.sort == self._default:
                 limit = constant(bound.value, INT if isinstance(bound.value, int) else REAL)
                 sides = build.promoted([limit, term] if is_lower else [term, limit])

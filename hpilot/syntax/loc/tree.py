@@ -15,7 +15,9 @@ class Node:
 
     __slots__ = ("children", "end", "kind", "start", "text")
 
-    def __init__(self, kind: str, text: str, children: Sequence[Node], start: int, end: int) -> None:
+    def __init__(
+        self, kind: str, text: str, children: Sequence[Node], start: int, end: int
+    ) -> None:
         self.kind = kind
         self.text = text
         self.children = children

@@ -13,7 +13,14 @@ from hpilot.logic.sexpr import Atom, Expression, Group
 from hpilot.logic.terms import Symbol, variable
 from hpilot.logic.values import Sort
 from hpilot.syntax.smtlib.sorts import AnyTerm, ArraySort, Foreign, body_of, fault, name_of
-from hpilot.syntax.smtlib.terms import Function, SortDefinition, TermReader, group, label_of, natural
+from hpilot.syntax.smtlib.terms import (
+    Function,
+    SortDefinition,
+    TermReader,
+    group,
+    label_of,
+    natural,
+)
 from hpilot.syntax.smtlib.theories import CORE
 from hpilot.syntax.source import MAX_NESTING, Fault, Source, counted, did_you_mean
 
@@ -126,11 +133,15 @@ class Script:
             return Problem(source.name, [], [], warnings=[note], script=script, foreign=True)
         ranks = {s: rank for level in self._levels for s, rank in level.symbols.items()}
         assertions = [assertion for level in self._levels for assertion in level.assertions]
-        return Problem(source.name, assertions + extra, list(ranks), array_ranks=ranks, script=script)
+        return Problem(
+            source.name, assertions + extra, list(ranks), array_ranks=ranks, script=script
+        )
 
     @property
     def has_assertions(self) -> bool:
-        return any(o.text[1:].lstrip().startswith("assert") for lv in self._levels for o, _ in lv.commands)
+        return any(
+            o.text[1:].lstrip().startswith("assert") for lv in self._levels for o, _ in lv.commands
+        )
 
     @property
     def _foreign(self) -> Diagnostic | None:
@@ -141,9 +152,13 @@ class Script:
         if not parts:
             raise fault(expression, "expected at least one term", "write `(get-value (x))`")
         try:
-            return [(sexpr.write(p), None if self._foreign else self._reader.term(p)) for p in parts]
+            return [
+                (sexpr.write(p), None if self._foreign else self._reader.term(p)) for p in parts
+            ]
         except Foreign as reason:
-            raise fault(expression, f"cannot evaluate {reason}", "assert it to be a constant") from None
+            raise fault(
+                expression, f"cannot evaluate {reason}", "assert it to be a constant"
+            ) from None
 
     def _control(self, name: str, command: Group) -> None:
         if name in ("push", "pop"):
@@ -196,7 +211,9 @@ class Script:
             raise
         level.commands.append((origin, column))
 
-    def _elaborate(self, name: str, command: Group, level: _Level, origin: Origin) -> list[Assertion]:
+    def _elaborate(
+        self, name: str, command: Group, level: _Level, origin: Origin
+    ) -> list[Assertion]:
         reader = self._reader
         if name == "assert":
             label = label_of(command[1])
@@ -213,7 +230,9 @@ class Script:
             return self._recursive(level, [command[1:4]], command[4:], origin)
         elif name == "define-funs-rec":
             heads = [group(h, "`(name parameters sort)`", 3) for h in group(command[1], "a list")]
-            return self._recursive(level, heads, group(command[2], "a body each", len(heads)), origin)
+            return self._recursive(
+                level, heads, group(command[2], "a body each", len(heads)), origin
+            )
         elif name == "define-sort":
             self._enter(level, reader.sorts, command[1], self._sort_definition(command))
         elif name == "declare-sort" and (len(command) == 2 or natural(command[2]) == 0):
@@ -233,7 +252,9 @@ class Script:
             self._reader.sorts = known
         return SortDefinition(parameters, command[3])
 
-    def _symbol(self, level: _Level, name: Expression, domain: list[Any], sort: Expression) -> Function:
+    def _symbol(
+        self, level: _Level, name: Expression, domain: list[Any], sort: Expression
+    ) -> Function:
         symbol, function = self._reader.declared(name_of(name), domain, self._reader.sort(sort))
         self._enter(level, self._reader.functions, name, function)
         level.symbols[symbol] = len(symbol.domain) - len(domain)
@@ -249,7 +270,10 @@ class Script:
         """The standard defines a recursive function as a declaration and an axiom."""
         reader = self._reader
         sorts = [reader.sorted_names(parameters) for _, parameters, _ in heads]
-        declared = [self._symbol(level, h[0], [*s.values()], h[2]) for h, s in zip(heads, sorts, strict=True)]
+        declared = [
+            self._symbol(level, h[0], [*s.values()], h[2])
+            for h, s in zip(heads, sorts, strict=True)
+        ]
         assertions = []
         for head, names, function, body in zip(heads, sorts, declared, bodies, strict=True):
             bound = [variable(n, s) for n, s in names.items() if not isinstance(s, ArraySort)]

@@ -11,7 +11,7 @@ from hpilot.logic import build, sexpr
 from hpilot.logic.sexpr import Atom, Expression, Group
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, REAL, Sort, read_number
-from hpilot.logic.walk import Recursion, each, unwind
+from hpilot.logic.walk import Recursion, deeper, each, unwind
 from hpilot.syntax.smtlib.sorts import (
     FOREIGN_FUNCTION,
     FOREIGN_SORT,
@@ -66,7 +66,9 @@ class TermReader:
     def formula(self, expression: Expression) -> Term:
         return body_of(self.term(expression, BOOL))
 
-    def declared(self, name: str, domain: Sequence[AnySort], sort: AnySort) -> tuple[Symbol, Function]:
+    def declared(
+        self, name: str, domain: Sequence[AnySort], sort: AnySort
+    ) -> tuple[Symbol, Function]:
         """An array's indices become further arguments of its symbol."""
         plain = [place for place in domain if not isinstance(place, ArraySort)]
         if len(plain) < len(domain):
@@ -135,7 +137,11 @@ class TermReader:
             return array_of(*args) if args else _BUILT_IN_SORTS[name]
         if isinstance(definition.body, Sort):
             return definition.body
-        return (yield self._sort(definition.body, dict(zip(definition.parameters, args, strict=True))))
+        return (
+            yield from deeper(
+                self._sort(definition.body, dict(zip(definition.parameters, args, strict=True)))
+            )
+        )
 
     def _term(self, expression: Expression) -> Recursion[AnyTerm]:
         if isinstance(expression, Atom):
@@ -143,20 +149,28 @@ class TermReader:
         if len(expression) < 2 and expression not in (["and"], ["or"]):
             if expression and isinstance(expression[0], Atom):
                 self._atom(expression[0])  # a foreign or unknown name is the better message
-            raise fault(expression, "expected a function and its arguments", "a constant needs no brackets")
+            raise fault(
+                expression, "expected a function and its arguments", "a constant needs no brackets"
+            )
         head = expression[0]
         if isinstance(head, Group):
-            return (yield self._qualified(head, expression))
+            return (yield from deeper(self._qualified(head, expression)))
         if head == "let":
-            return (yield self._let(group(expression, "`(let ((name term) ...) body)`", 3)))
+            return (
+                yield from deeper(self._let(group(expression, "`(let ((name term) ...) body)`", 3)))
+            )
         if head in QUANTIFIERS:
-            return (yield self._quantifier(group(expression, f"`({head} ((name sort) ...) body)`", 3)))
+            return (
+                yield from deeper(
+                    self._quantifier(group(expression, f"`({head} ((name sort) ...) body)`", 3))
+                )
+            )
         if head == "!":
-            return (yield self._annotated(expression))
+            return (yield from deeper(self._annotated(expression)))
         if head == "as":
             _, name, sort = group(expression, "`(as name sort)`", 3)
             return self.theories.fit((yield self._term(name)), self.sort(sort), name)
-        return (yield self._application(head, expression))
+        return (yield from deeper(self._application(head, expression)))
 
     def _atom(self, atom: Atom) -> AnyTerm:
         name = sexpr.unquoted(atom)
@@ -209,7 +223,9 @@ class TermReader:
             entry = self.theories.fit((yield self._term(call[1])), sort.entry, call[1])
             return self.theories.arrays.with_body(sort, body_of(entry))
         if len(head) == 3 and head[0] == "as" and isinstance(head[1], Atom):
-            return self.theories.fit((yield self._application(head[1], call)), self.sort(head[2]), call)
+            return self.theories.fit(
+                (yield self._application(head[1], call)), self.sort(head[2]), call
+            )
         if len(head) == 3 and head[:2] == ["_", "divisible"] and len(call) == 2:
             number = self.theories.fit((yield self._term(call[1])), INT, call[1])
             return self.theories.divisible(body_of(number), natural(head[2]))
@@ -230,7 +246,7 @@ class TermReader:
         bindings = _pairs(expression[1], "`(name term)`")
         values = yield each(map(self._term, bindings.values()))
         with self._binding(dict(zip(bindings, values, strict=True))):
-            return (yield self._term(expression[2]))
+            return (yield from deeper(self._term(expression[2])))
 
     def _quantifier(self, expression: Group) -> Recursion[AnyTerm]:
         variables = {}
@@ -246,7 +262,9 @@ class TermReader:
         term: AnyTerm = yield self._term(expression[1])
         if (label := label_of(expression)) is not None:
             if isinstance(term, Term) and term.free:
-                raise fault(label, "a named term must have no free variable", "name the whole formula")
+                raise fault(
+                    label, "a named term must have no free variable", "name the whole formula"
+                )
             self.named.append((label, term))
         return term
 
