@@ -34,4 +34,5 @@ clean:
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing into .venv ..." >&2
 	@$(BIN)/pip install --quiet --disable-pip-version-check --editable ".$(if $(filter base,$*),,[$*])"
+	@$(BIN)/python -m compileall -q hpilot backends
 	@touch $@

@@ -101,7 +101,8 @@ class Prover(Protocol):
     name: str
     suffix: str
     install: str
-    quantifiers: bool
+    quantifiers: bool  # whether it takes them
+    functions: bool  # whether it takes uninterpreted ones
 
     def command(self) -> list[str] | None:
         """How to start it, or None if it is not installed."""

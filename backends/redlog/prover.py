@@ -54,6 +54,7 @@ class Redlog:
         "the PATH, or set HPILOT_REDUCE; `-z3 -real` also decides nonlinear reals"
     )
     quantifiers = True
+    functions = False
 
     def command(self) -> list[str] | None:
         path = find_executable("HPILOT_REDUCE", "redcsl", "redpsl")

@@ -19,6 +19,7 @@ class SmtProver:
     install: str
     suffix = ".smt2"
     quantifiers = True
+    functions = True
     exact_decimals = True
 
     def __init__(self, *options: str) -> None:

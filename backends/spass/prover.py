@@ -17,6 +17,7 @@ class Spass:
     suffix = ".dfg"
     install = "run `apt-get install spass`, or set HPILOT_SPASS to the executable"
     quantifiers = True
+    functions = True
 
     def command(self) -> list[str] | None:
         path = find_executable("HPILOT_SPASS", "SPASS")

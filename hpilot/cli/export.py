@@ -34,7 +34,7 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
         formulas = unreduced_formulas(problem, options)
         if options.process and not problem.foreign:
             reduction = attempts.solver(prover.quantifiers).reduction
-            formulas = ReducedProblem(reduction, options.separate).formulas
+            formulas = ReducedProblem(reduction, options.separate, not prover.functions).formulas
             meaning = "`unsat` carries over to the input, and so does `sat`."
             if needs_values(reduction):
                 meaning = "`unsat` carries over to the input; `sat` need not."

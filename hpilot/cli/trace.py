@@ -73,7 +73,7 @@ class Trace:
         solver = attempts.solver(prover.quantifiers)
         self._reduction(solver.reduction)
         if solver.is_lazy(prover):
-            self._step(f"Lazy: {solver.reduction.size:,} instances are sent as needed")
+            self._step(f"Lazy: {solver.reduction.size:,} instances, sent as needed")
         else:
             self._hand_over(solver.written_for(prover))
 

@@ -103,7 +103,7 @@ class Planner:
         if functions:
             functions, clauses = self._component(functions[0], self._same_level(level))
         else:
-            clauses = list(self.clauses) if base_too else []
+            functions, clauses = list(self._by_function), list(self.clauses) if base_too else []
         if not clauses:
             return None
         misfits = [self._misfits[clause] for clause in clauses if clause in self._misfits]

@@ -13,12 +13,12 @@ from hpilot.logic.values import BOOL
 from hpilot.logic.walk import subterms
 from hpilot.preprocess.equations import solve_for
 
-_MOST_BLIND_INSTANCES = 5000
+_MOST_BLIND_INSTANCES = 2000
 
 
 class Unrecognised(Fragment):
-    """Variables below the functions are matched with their ground terms. With no function
-    given, or none to match, each variable takes the ground terms of its sort."""
+    """Variables below the functions are matched with their ground terms. With none
+    to match, each variable takes the ground terms of its sort."""
 
     name = "not recognised"
     local = False
@@ -28,6 +28,7 @@ class Unrecognised(Fragment):
     ) -> None:
         super().__init__(clauses, functions)
         self.misfit = misfit
+        self.is_base = self.sampled = not any(function.level for function in functions)
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
         return [

@@ -14,14 +14,14 @@ from hpilot.reduce.purify import Purifier
 from hpilot.reduce.settings import MAX_INSTANCES, TooLarge
 
 
-def purifiable(reduction: Reduction) -> Callable[[Symbol], bool]:
-    """A function that a quantified base axiom speaks of must stay."""
+def purifiable(reduction: Reduction, base_too: bool = False) -> Callable[[Symbol], bool]:
+    """Base functions stay, unless `base_too`. One that a quantified axiom speaks of must."""
     kept = {function for clause in reduction.base for function in clause.functions}
-    return lambda symbol: symbol not in kept
+    return lambda symbol: symbol not in kept and (base_too or symbol.level > 0)
 
 
-def congruence_count(reduction: Reduction) -> int:
-    is_purified = purifiable(reduction)
+def congruence_count(reduction: Reduction, base_too: bool = False) -> int:
+    is_purified = purifiable(reduction, base_too)
     counts = Counter(t.data for t in reduction.terms.applications if is_purified(t.data))
     return sum(count * (count - 1) // 2 for count in counts.values())
 
@@ -37,13 +37,14 @@ class ReducedProblem:
     was recognised, `fragments` names them, and `smtlib()` is the problem as SMT-LIB.
     """
 
-    def __init__(self, reduction: Reduction, purify: bool = True) -> None:
+    def __init__(self, reduction: Reduction, purify: bool = True, base_too: bool = False) -> None:
         simplify = not reduction.settings.eager
-        if purify and (count := reduction.size + congruence_count(reduction)) > MAX_INSTANCES:
+        count = reduction.size + congruence_count(reduction, base_too)
+        if purify and count > MAX_INSTANCES:
             raise TooLarge(count, "instances and congruence clauses")
         made = expand(reduction.schemas, simplify)
         self.sources = [*made, *fixed_part(reduction)]
-        self.purifier = Purifier(reduction.clausifier, purifiable(reduction))
+        self.purifier = Purifier(reduction.clausifier, purifiable(reduction, base_too))
         self.formulas = [source.formula for source in self.sources]
         self.terms = reduction.terms.applications
         self.congruences = []

@@ -23,7 +23,7 @@ def why_not_local(outcome: Outcome, prover: str) -> str:
     if outside:
         misfit = max((fragment.misfit for fragment in outside), key=lambda m: m.nearness)
         origins, why, mend = misfit.clause.origins, str(misfit), misfit.mend
-        if not any(fragment.functions for fragment in outside):
+        if all(fragment.is_base for fragment in outside):
             why, mend = f"{prover} takes no quantifiers, so it got some instances only", "try `-z3`"
     elif outcome.unmet is not None:
         origins, why = outcome.unmet.origins, outcome.unmet.meaning

@@ -11,6 +11,7 @@ from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
+from hpilot.locality.neighbours import Neighbours
 from hpilot.logic.terms import Symbol
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance
@@ -18,6 +19,8 @@ from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, purifiable
 
 _LAZY_ABOVE = 1500
+_EAGER_UP_TO = 50_000
+_MOST_LAZY_ROUNDS = 12
 _CONGRUENCE_BY_PROVER_ABOVE = 150
 
 
@@ -42,7 +45,7 @@ class GroundSolver:
         self._separate = separate
         self._forced = forced or Features()
         self._lock = threading.RLock()
-        self._written: dict[bool, ReducedProblem] = {}
+        self._written: dict[tuple[bool, bool], ReducedProblem] = {}
         formulas = [instance.formula for instance in fixed_part(reduction)]
         bodies = [schema.clause.body for schema in reduction.schemas]
         self.features = features_of([*formulas, *bodies, *reduction.terms.applications])
@@ -55,23 +58,26 @@ class GroundSolver:
             or not isinstance(prover, SmtProver)
             or congruence_count(self.reduction) <= _CONGRUENCE_BY_PROVER_ABOVE
         )
+        form = (purify, purify and (self.features.nonlinear or not prover.functions))
         with self._lock:
-            if purify not in self._written:
-                self._written[purify] = ReducedProblem(self.reduction, purify)
-            return self._written[purify]
+            if form not in self._written:
+                self._written[form] = ReducedProblem(self.reduction, *form)
+            return self._written[form]
 
     def is_lazy(self, prover: Prover) -> bool:
         reduction = self.reduction
         pairs = sum(schema.size for schema in reduction.schemas if len(schema.blocks) > 1)
         if self.features.nonlinear and self._separate:
-            pairs += congruence_count(reduction)
+            pairs += congruence_count(reduction, base_too=True)
         inexact = self.features.nonlinear and prover.name == "yices"
         can = isinstance(prover, SmtProver) and not (reduction.base or inexact)
         return can and not reduction.settings.eager and pairs > _LAZY_ABOVE
 
     def decide(self, prover: Prover, meter: Meter, with_values: bool) -> Ground:
         if isinstance(prover, SmtProver) and self.is_lazy(prover):
-            return self._lazily(prover, meter)
+            ground = self._lazily(prover, meter)
+            if ground is not None:
+                return ground
         reduced = self.written_for(prover)
         # Values of ground terms are no model of a base axiom with functions or free sorts.
         whole = any(
@@ -87,24 +93,33 @@ class GroundSolver:
             meter.ask(prover, task), reduced.sources, task, reduced.instances, reduced.clauses
         )
 
-    def _lazily(self, prover: SmtProver, meter: Meter) -> Ground:
+    def _lazily(self, prover: SmtProver, meter: Meter) -> Ground | None:
+        """None if that does not converge, and all instances at once are the better bet."""
         from hpilot.solve.lazy import LazySearch
 
+        rounds = _MOST_LAZY_ROUNDS if self.reduction.size <= _EAGER_UP_TO else None
         with self._lock:
             purifier = Purifier(self.reduction.clausifier, self._has_lazy_congruence())
             search = LazySearch(self.reduction, purifier)
         features = self.features._replace(functions=any(term.args for term in search.terms))
         try:
             with meter.running(prover.incremental_command(command_of(prover))) as process:
-                answer = search.run(prover.converse(process, features.union(self._forced)))
+                answer = search.run(prover.converse(process, features.union(self._forced)), rounds)
         except Ended as ending:
             answer = Answer(Verdict.UNKNOWN, ending.stop, str(ending))
+        if answer is None:
+            return None
         count = len(search.given) + self.reduction.instances_passed_down
         given = [*search.given, *search.fixed]
         return Ground(answer, given, Task([], search.terms), count, len(search.sent), lazy=True)
 
     def _has_lazy_congruence(self) -> Callable[[Symbol], bool]:
         """Axioms over an order imply congruence, or nearly so; a prover's own would be a cost."""
-        ordered = {f for s in self.reduction.schemas if s.shortcut for f in s.clause.functions}
-        may = purifiable(self.reduction)
+        ordered = {
+            f
+            for s in self.reduction.schemas
+            if isinstance(s.shortcut, Neighbours)
+            for f in s.clause.functions
+        }
+        may = purifiable(self.reduction, base_too=True)
         return lambda f: self._separate and may(f) and (self.features.nonlinear or f in ordered)

@@ -40,9 +40,9 @@ class LazySearch:
         self.given = [*single, *distinct(self._seeds())]
         self.sent: set[Term] = set()
 
-    def run(self, dialogue: Dialogue) -> Answer:
+    def run(self, dialogue: Dialogue, most_rounds: int | None) -> Answer | None:
         self._send(dialogue, [*self.given, *self.fixed], [])
-        for round_number in itertools.count(1):
+        for round_number in itertools.islice(itertools.count(1), most_rounds):
             answer = dialogue.check(self.terms)
             if answer.verdict == Verdict.SAT and answer.values is None:  # the rest is unchecked
                 return Answer(Verdict.UNKNOWN, detail=answer.detail)
@@ -53,7 +53,7 @@ class LazySearch:
                     answer = dialogue.check(self.terms, assuming=hunch)
                     if answer.values is not None and self._is_model(answer, dialogue):
                         return answer
-        raise AssertionError
+        return None
 
     def _seeds(self) -> Iterator[Instance]:
         """The instances at points that one fact speaks of together. Most proofs need just these."""

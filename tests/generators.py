@@ -1,0 +1,156 @@
+"""Random problems: axioms of every fragment and near misses of them, on the same functions."""
+
+ORDERS = ["<=", "<", ">=", ">", "=", "!="]
+
+
+def numeric_problem(random):
+    pick, chance = random.choice, random.random
+    domain, values = pick([("int", "int")] * 3 + [("real", "real")] * 3 + [("int", "real"), ("real", "int")])
+
+    def bound(x="x"):
+        return pick(["0", "1", "3", "-2", "a", x, f"{x} + 1", f"0 - {x}", f"2 * {x}", f"g({x})", f"{x} / 2"])
+
+    def guard(x="x"):
+        return pick([f"0 <= {x}", f"{x} <= 3", f"a < {x}", f"{x} <= b", f"{x} != a", f"{x} = 1", f"g({x}) <= 1"])
+
+    def axiom(f):
+        c, order, loose = pick(["0", "1", "2", "-1", "a", "1/2"]), pick(ORDERS), pick(["<=", "<"])
+        both = guard("#")
+        return pick(
+            [
+                f"x <= y --> {f}(x) <= {f}(y)",
+                f"x {loose} y --> {f}(x) {pick(ORDERS)} {f}(y)",
+                f"{f}(y) < {f}(x) --> y < x",
+                f"x < y --> {f}(x) < {f}(y)",
+                f"{both.replace('#', 'x')}, {both.replace('#', 'y')}, x <= y --> {f}(x) <= {f}(y)",
+                f"{guard()}, {guard('y')}, x {loose} y --> {f}(x) {pick(['<=', '>=', '<'])} {f}(y)",
+                f"x {loose} y --> {f}(y) - {f}(x) {order} {c} * (y - x)",
+                f"abs({f}(x) - {f}(y)) <= 2 * abs(x - y)",
+                f"{f}(x) = {f}(y) --> x = y",
+                f"{guard()}, {f}(x) = {f}(y) --> x = y",
+                f"{f}(x) {pick(['<=', '>='])} {bound()}",
+                f"{f}(x) {order} {bound()}",
+                f"{guard()} --> {f}(x) {order} {bound()}",
+                f"{guard()}, {guard()} --> {f}(x) = {bound()}",
+                f"{guard()} --> {f}(x + 1) = {bound()}",
+                f"OR({f}(x) {order} {bound()}, {f}(x) = {bound()})",
+                f"0 <= x, x <= 2, 0 <= y, y <= 2, x != y --> {f}(x) {order} {f}(y)",
+                f"{guard()}, {guard('y')} --> {f}(x) {order} g(y)",
+                f"x <= y, y <= x + 1 --> {f}(x) <= {f}(y)",
+                f"{f}(x) {order} {f}(x + 1)",
+                f"{{(FORALL y). (y < x --> g(y) <= g(x))}} --> {f}(x) {order} 0",
+                f"(EXISTS y). {f}(x) {order} g(y)",
+                "x <= y, u <= v --> h(x, u) <= h(y, v)",
+                f"x {loose} y --> h(x, u) {pick(['<=', '>='])} h(y, u)",
+                f"u {loose} v --> h(x, u) {pick(['<=', '>='])} h(x, v)",
+                f"h(x, y) {order} {pick(['x', 'x + y', 'x - y', 'h(y, x)', f'{f}(x)'])}",
+                "h(x, y) = h(u, v) --> x = u",
+                "h(x, y) = h(u, v) --> y = v",
+            ]
+        )
+
+    def point():
+        simple = pick(["a", "b", "c", "0", "1", "2", "4", "a + 1", "b - 1"])
+        return f"f({simple})" if chance() < 0.1 and (values, domain) != ("real", "int") else simple
+
+    def term():
+        return pick(
+            [f"f({point()})"] * 4
+            + [f"g({point()})", f"h({point()}, {point()})", point(), f"f({point()}) + 1"]
+            + [f"write(f, {point()}, 1)({point()})"]
+        )
+
+    def quantified(text):
+        used = [v for v in "xyuv" if v in text.replace("(FORALL y)", "").replace("(EXISTS y)", "")]
+        return f"(FORALL {', '.join(v for v in used if v != 'y' or ' y). ' not in text)}). {text}"
+
+    axioms = [quantified(axiom(pick("fffg"))) for _ in range(pick([1, 1, 2, 2, 2, 3, 4]))]
+    query = [f"{term()} {pick(ORDERS)} {term()}" for _ in range(pick([1, 2, 3, 4, 5]))]
+    sorts = f"{domain}, {values}"
+    return (
+        f"Extension_functions := {{(f, 1, 2, {sorts}), (g, 1, 1, {sorts}), (h, 2, 3, {sorts})}}\n"
+        f"Constants := {{(a, {domain}), (b, {domain}), (c, {domain})}}\n"
+        + ("Interval := 0 <= x <= 4;\n" if chance() < 0.07 else "")
+        + "Clauses :=\n  " + ";\n  ".join(axioms) + ";\nQuery := " + "; ".join(query) + ";\n"
+    )  # fmt: skip
+
+
+def heap_problem(random):
+    pick, sort = random.choice, random.choice(["pointer", "pointer", "free"])
+
+    def cell(*names):
+        name = pick(names)
+        return pick([name, name, f"next({name})", f"prev({name})", f"next(prev({name}))"])
+
+    def literal(*names):
+        one, other = cell(*names), cell(*names)
+        return pick(
+            [f"{one} = {other}"] * 3
+            + [f"{one} != {other}", f"{one} != null", f"key({one}) {pick(ORDERS)} key({other})"]
+            + [f"R[{one}, {other}]", f"NOT(R[{one}, {other}])", f"key({one}) {pick(ORDERS)} 1"]
+            + [f"update(next, a, b)({one}) = {other}"]
+        )
+
+    order = ["R[p, p]", "R[p, q], R[q, r] --> R[p, r]", "R[p, q], R[q, p] --> p = q"]
+    known = [
+        "R[p, q] --> R[next(p), next(q)]",
+        "R[p, q] --> R[prev(p), prev(q)]",
+        "prev(next(p)) = p",
+        "next(p) = next(q) --> p = q",
+        "key(p) = key(q) --> p = q",
+        "OR(p = a, p = b, p = null)",
+        "next(p) != p",
+    ]
+    axioms = random.sample(order, pick([0, 0, 0, 2, 3, 3]))
+    for _ in range(pick([1, 1, 2, 3])):
+        names = pick([["p"], ["p"], ["p", "q"], ["p", "a"]])
+        axioms.append(pick([pick(known), literal(*names), f"OR({literal(*names)}, {literal(*names)})"]))
+    query = [literal("a", "b", "c") for _ in range(pick([1, 2, 4, 6]))]
+    return (
+        f"Extension_functions := {{(next, 1, 1, {sort}), (prev, 1, 1, {sort}), (key, 1, 1, {sort}, int)}}\n"
+        f"Relations := {{(R, 2)}}\nConstants := {{{', '.join(f'({c}, {sort})' for c in ['a', 'b', 'c', 'null'])}}}\n"
+        + pick(["", "", "Stable := 2;\n"])
+        + "Clauses :=\n  " + ";\n  ".join(f"(FORALL p, q, r). {axiom}" for axiom in axioms)
+        + ";\nQuery := R[a, a], " + "; ".join(query) + ";\n"
+    )  # fmt: skip
+
+
+SMT_DECLARATIONS = """(declare-sort U 0)
+(declare-fun f (Int) Int) (declare-fun g (Real) Real) (declare-fun p (Int Bool) Bool)
+(declare-fun k (U) Int) (declare-const u U) (declare-const w U)
+(declare-const A (Array Int Int)) (declare-const B (Array Int Int))
+(declare-const i Int) (declare-const j Int) (declare-const r Real) (declare-const b Bool)
+"""
+
+
+def smtlib_formulas(random):
+    """Formulas over SMT_DECLARATIONS, with binders that shadow each other and the constants."""
+    forms = {
+        "Bool": "(not Bool)|(and Bool Bool)|(or Bool Bool)|(=> Bool Bool)|(=> Bool Bool Bool)|(xor Bool Bool)"
+        "|(= Bool Bool)|(ite Bool Bool Bool)|(<= Int Int)|(< Int Int Int)|(= Int Int)|(> Real Real)"
+        "|(<= Int Int)|(= Int Int)|(>= Real Real)|(distinct Int Int Int)|(= Row Row)|(p Int Bool)|(= Uni Uni)"
+        "|(forall ((i INT)) Bool)|(forall ((i INT) (j INT)) Bool)|(exists ((j INT)) Bool)"
+        "|(forall ((r REAL)) Bool)|(forall ((u U)) Bool)|(forall ((b BOOL)) Bool)"
+        "|(let ((i Int) (j Int)) Bool)|(let ((b Bool)) Bool)|(is_int Real)",
+        "Int": "(f Int)|(f i)|(f j)|(select Row Int)|(select A i)|(+ Int Int)|(- Int)|(* 2 Int)|(k Uni)"
+        "|(ite Bool Int Int)|(abs Int)|(div Int 2)|(mod Int (- 3))|(div Int 0)|(to_int Real)",
+        "Real": "(g Real)|(g r)|(+ Real Real)|(to_real Int)|(/ Real 2.0)|(- Real Real Real)",
+        "Row": "(store Row Int Int)|(store A Int Int)|((as const (Array INT INT)) 1)|(ite Bool Row Row)",
+        "Uni": "(ite Bool Uni Uni)",
+    }
+    leaves = {
+        "Bool": "b|(<= i j)|(<= (f i) (f j))|(= (f i) i)|(< 0 i)|(= u w)|(< (g r) r)|(= (select A i) (select B i))",
+        "Int": "i|j|i|0|1|(- 2)|(f i)",
+        "Real": "r|0.5|1.0",
+        "Row": "A|B",
+        "Uni": "u|w",
+    }
+
+    def term(sort, depth):
+        table = leaves if depth <= 0 or random.random() < 0.15 else forms
+        words = random.choice(table[sort].split("|")).replace(")", " )").split(" ")
+        return " ".join(term(word, depth - 1) if word in forms else word for word in words)
+
+    binders = ["(forall ((i Int)) {})", "(forall ((i Int) (j Int)) {})", "{}", "{}", "(not {})"]
+    texts = [random.choice(binders).format(term("Bool", random.choice([1, 2, 3]))) for _ in range(random.choice([1, 2, 3]))]
+    return [text.replace("INT", "Int").replace("REAL", "Real").replace("BOOL", "Bool") for text in texts]
