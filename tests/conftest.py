@@ -50,7 +50,9 @@ def stand_in(tmp_path_factory, monkeypatch):
 
     def install(variable, program):
         path = tmp_path_factory.mktemp("prover") / "prover"
-        path.write_text(f"#!{sys.executable}\nimport os, signal, subprocess, sys, time\n{program}\n")
+        path.write_text(
+            f"#!{sys.executable}\nimport os, signal, subprocess, sys, time\n{program}\n"
+        )
         path.chmod(0o755)
         monkeypatch.setenv(variable, str(path))
         return path

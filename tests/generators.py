@@ -5,13 +5,27 @@ ORDERS = ["<=", "<", ">=", ">", "=", "!="]
 
 def numeric_problem(random):
     pick, chance = random.choice, random.random
-    domain, values = pick([("int", "int")] * 3 + [("real", "real")] * 3 + [("int", "real"), ("real", "int")])
+    domain, values = pick(
+        [("int", "int")] * 3 + [("real", "real")] * 3 + [("int", "real"), ("real", "int")]
+    )
 
     def bound(x="x"):
-        return pick(["0", "1", "3", "-2", "a", x, f"{x} + 1", f"0 - {x}", f"2 * {x}", f"g({x})", f"{x} / 2"])
+        return pick(
+            ["0", "1", "3", "-2", "a", x, f"{x} + 1", f"0 - {x}", f"2 * {x}", f"g({x})", f"{x} / 2"]
+        )
 
     def guard(x="x"):
-        return pick([f"0 <= {x}", f"{x} <= 3", f"a < {x}", f"{x} <= b", f"{x} != a", f"{x} = 1", f"g({x}) <= 1"])
+        return pick(
+            [
+                f"0 <= {x}",
+                f"{x} <= 3",
+                f"a < {x}",
+                f"{x} <= b",
+                f"{x} != a",
+                f"{x} = 1",
+                f"g({x}) <= 1",
+            ]
+        )
 
     def axiom(f):
         c, order, loose = pick(["0", "1", "2", "-1", "a", "1/2"]), pick(ORDERS), pick(["<=", "<"])
@@ -45,7 +59,7 @@ def numeric_problem(random):
                 f"u {loose} v --> h(x, u) {pick(['<=', '>='])} h(x, v)",
                 f"h(x, y) {order} {pick(['x', 'x + y', 'x - y', 'h(y, x)', f'{f}(x)'])}",
                 "h(x, y) = h(u, v) --> x = u",
-                "h(x, y) = h(u, v) --> y = v",
+                "h(x, y) = h(u, v) --> AND(x = u, y = v)",
             ]
         )
 
@@ -104,7 +118,9 @@ def heap_problem(random):
     axioms = random.sample(order, pick([0, 0, 0, 2, 3, 3]))
     for _ in range(pick([1, 1, 2, 3])):
         names = pick([["p"], ["p"], ["p", "q"], ["p", "a"]])
-        axioms.append(pick([pick(known), literal(*names), f"OR({literal(*names)}, {literal(*names)})"]))
+        axioms.append(
+            pick([pick(known), literal(*names), f"OR({literal(*names)}, {literal(*names)})"])
+        )
     query = [literal("a", "b", "c") for _ in range(pick([1, 2, 4, 6]))]
     return (
         f"Extension_functions := {{(next, 1, 1, {sort}), (prev, 1, 1, {sort}), (key, 1, 1, {sort}, int)}}\n"
@@ -152,5 +168,10 @@ def smtlib_formulas(random):
         return " ".join(term(word, depth - 1) if word in forms else word for word in words)
 
     binders = ["(forall ((i Int)) {})", "(forall ((i Int) (j Int)) {})", "{}", "{}", "(not {})"]
-    texts = [random.choice(binders).format(term("Bool", random.choice([1, 2, 3]))) for _ in range(random.choice([1, 2, 3]))]
-    return [text.replace("INT", "Int").replace("REAL", "Real").replace("BOOL", "Bool") for text in texts]
+    texts = [
+        random.choice(binders).format(term("Bool", random.choice([1, 2, 3])))
+        for _ in range(random.choice([1, 2, 3]))
+    ]
+    return [
+        text.replace("INT", "Int").replace("REAL", "Real").replace("BOOL", "Bool") for text in texts
+    ]

@@ -40,9 +40,13 @@ def samples(folder):
     """Test parameters for a folder of problems, whose status is in a table or in their headers."""
     found = []
     if (folder / "expected.tsv").exists():
-        for row in csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"):
+        for row in csv.DictReader(
+            (folder / "expected.tsv").read_text().splitlines(), delimiter="\t"
+        ):
             flags = row.get("flags", "").split()
-            found.append(Sample(folder / row["file"], row["status"], row["answer"] == "decided", flags))
+            found.append(
+                Sample(folder / row["file"], row["status"], row["answer"] == "decided", flags)
+            )
     else:
         for path in sorted([*folder.rglob("*.loc"), *folder.rglob("*.smt2")]):
             header = dict(re.findall(r"^[%;] (\w+): (.*)", path.read_text(), re.MULTILINE))
@@ -86,7 +90,9 @@ def raw(script, prover="z3", seconds=20):
     """The first line that a solver prints for a script, with nothing of H-PILoT in between."""
     words = prover_named(prover).command()
     try:
-        done = subprocess.run(words, input=script, capture_output=True, text=True, timeout=seconds, check=False)
+        done = subprocess.run(
+            words, input=script, capture_output=True, text=True, timeout=seconds, check=False
+        )
     except subprocess.TimeoutExpired:
         return "unknown"
     return done.stdout.partition("\n")[0]

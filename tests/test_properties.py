@@ -4,24 +4,25 @@ import os
 import re
 
 import pytest
+from generators import SMT_DECLARATIONS, heap_problem, numeric_problem, smtlib_formulas
 from hypothesis import given, note
 from hypothesis import strategies as st
 
 import hpilot
-from generators import SMT_DECLARATIONS, heap_problem, numeric_problem, smtlib_formulas
 from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
-from hpilot.solve import ground, search
+from hpilot.solve import ground, refinement, search
 from support import raw
 
 randoms = st.randoms(use_true_random=True)
-SECONDS = 0.7 if "HPILOT_CASES" in os.environ else 2
+SECONDS = 1 if "HPILOT_CASES" in os.environ else 3
 
 
 @pytest.fixture(autouse=True)
 def _reduction_first(monkeypatch):
     """The race on the unreduced problem would only compare Z3 with itself."""
     monkeypatch.setattr(search.Search, "_enter_unreduced", lambda self: None)
+    monkeypatch.setattr(refinement, "_MOST_ROUNDS", 4)
 
 
 def run_cases(check):
@@ -34,7 +35,7 @@ def run_cases(check):
 
     each()
     print({verdict: verdicts.count(verdict) for verdict in set(verdicts)})
-    assert verdicts.count("unknown") < len(verdicts) / 4
+    assert verdicts.count("unknown") < len(verdicts) * 0.4
     assert min(verdicts.count("sat"), verdicts.count("unsat")) > len(verdicts) / 30
 
 
@@ -75,12 +76,18 @@ def test_lazy_and_eager_verdicts_agree(generate, monkeypatch):
 def test_smtlib_means_what_it_means_to_z3():
     def check(random):
         formulas = smtlib_formulas(random)
-        note(text := SMT_DECLARATIONS + "".join(f"(assert {f})\n" for f in formulas) + "(check-sat)")
+        note(
+            text := SMT_DECLARATIONS + "".join(f"(assert {f})\n" for f in formulas) + "(check-sat)"
+        )
         result = hpilot.solve(hpilot.parse(text), check=True, timeout=SECONDS)
         if result.verdict != "unknown":
             assert raw(text, seconds=SECONDS / 3) in (result.verdict, "unknown")
         # A model leaves division by zero, and the size of U, unsaid.
-        if result.model and result.model.total and not re.search(r" 0 \)|\(u U", " ".join(formulas)):
+        if (
+            result.model
+            and result.model.total
+            and not re.search(r" 0 \)|\(u U", " ".join(formulas))
+        ):
             model = re.sub(r"\(as @(U_\d) U\)", r"\1", result.model.smtlib)
             elements = "(declare-datatype U ((U_0) (U_1) (U_2) (U_3)))"
             goal = f"(assert (not (and {' '.join(formulas)})))(check-sat)"

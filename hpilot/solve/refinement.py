@@ -3,7 +3,7 @@ instance, and repeat (model-based instantiation; Ge and de Moura, CAV 2009)."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from hpilot.backends.prover import Prover, Verdict
 from hpilot.backends.runner import Meter
@@ -11,9 +11,9 @@ from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import shifted, substitute
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Structure, Undetermined
-from hpilot.logic.terms import Term, constant
+from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import INT, Sort, Value, is_rational
-from hpilot.models.completion import guesses
+from hpilot.models.completion import Guess, guesses
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.violations import Valuation
 from hpilot.solve.checker import Checker
@@ -23,7 +23,7 @@ from hpilot.solve.rounding import rounded
 from hpilot.syntax.notation import show
 
 _MOST_ROUNDS = 50
-_FAILURES_PER_GUESS = 3
+_FAILURES_PER_GUESS = 4
 _CHECK_SECONDS = 2.0
 
 _Failure = tuple[Clause, dict[Term, Value]]
@@ -73,17 +73,23 @@ class Refinement:
         return reduction, rounded(solver.decide(prover, self._meter, True), prover, self._meter)
 
     def _try_guesses(self, reduction: Reduction, candidate: Candidate) -> Structure | None:
-        seen: set[object] = set()
-        for guess in guesses():
+        """One guess for all functions at a time, and last the best of them for each."""
+        seen: set[str] = set()
+        best: dict[Symbol, Guess] = {}
+
+        def mixture(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+            if function in best:
+                best[function](function, clauses, structure)
+
+        for guess in (*guesses(), mixture):
             structure = candidate.structure(guess)
             if structure is None or candidate.valuation is None or not structure.total:
                 continue
             definitions = structure.definitions.values()
-            if (
-                key := str([(list(map(show, d.parts())), len(d.table)) for d in definitions])
-            ) in seen:
+            shape = str([(list(map(show, d.parts())), len(d.table)) for d in definitions])
+            if shape in seen:
                 continue
-            seen.add(key)
+            seen.add(shape)
             try:
                 with within(_CHECK_SECONDS).active():
                     failures = list(self._failures(structure))
@@ -92,6 +98,8 @@ class Refinement:
                 continue
             if not failures:
                 return structure
+            failed = {function for clause, _ in failures for function in clause.functions}
+            best = {f: guess for f in structure.definitions if f not in failed} | best
             for clause, point in failures:
                 self._add_instance(clause, point, _names(reduction, candidate.valuation))
         return None
