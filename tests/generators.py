@@ -32,7 +32,7 @@ def numeric_problem(random):
         both = guard("#")
         return pick(
             [
-                f"x <= y --> {f}(x) <= {f}(y)",
+                *[f"x <= y --> {f}(x) <= {f}(y)"] * 4,
                 f"x {loose} y --> {f}(x) {pick(ORDERS)} {f}(y)",
                 f"{f}(y) < {f}(x) --> y < x",
                 f"x < y --> {f}(x) < {f}(y)",
@@ -43,6 +43,10 @@ def numeric_problem(random):
                 f"{f}(x) = {f}(y) --> x = y",
                 f"{guard()}, {f}(x) = {f}(y) --> x = y",
                 f"{f}(x) {pick(['<=', '>='])} {bound()}",
+                f"{f}(x) {pick(['<=', '>='])} {pick(['min', 'max'])}({bound()}, {bound()})",
+                f"{{OR(x < 0, a < x)}} --> {{OR(y < 0, {pick('ab')} < y)}} --> x <= y --> {f}(x) <= {f}(y)",
+                f"x <= y, x != y --> {f}(x) < {f}(y), {f}(x) = {f}(y)",
+                f"x <= y, x <= u, {pick(['y <= u', '0 <= u'])} --> h(u, x) <= h(u, y)",
                 f"{f}(x) {order} {bound()}",
                 f"{guard()} --> {f}(x) {order} {bound()}",
                 f"{guard()}, {guard()} --> {f}(x) = {bound()}",

@@ -47,7 +47,7 @@ class ToZ3(Transformer):
     equiv = staticmethod(lambda a, b: a == b)
     disjunction = staticmethod(lambda *parts: z3.Or(parts))
     conjunction = staticmethod(lambda *parts: z3.And(parts))
-    negation = staticmethod(lambda part: z3.Not(part))
+    negation = staticmethod(z3.Not)
     number = staticmethod(lambda text: z3.RealVal(str(text)))
     name = staticmethod(lambda text: z3.Real(str(text)))
     true = staticmethod(lambda: z3.BoolVal(True))
@@ -83,10 +83,10 @@ def answer(function, text):
         return "+++ Error attempt to take cdr of an atom: nil\ntrue"
     if outer and FAULT == "residual":
         return "true and v1 <> 0"
-    solver = z3.Solver()
+    solver = z3.Tactic("nlqsat").solver() if "all(" in text else z3.Solver()
     solver.add(PARSER.parse(outer[2] if outer else text))
-    if solver.check() != z3.sat:
-        return "false" if solver.check() == z3.unsat else text
+    if (verdict := solver.check()) != z3.sat:
+        return "false" if verdict == z3.unsat else text
     if function == "rlqe":
         return "true"
     values = [(n, solver.model().eval(z3.Real(n), True)) for n in re.findall(r"v\d+", outer[1])]

@@ -44,7 +44,12 @@ def test_pointers_are_named():
 
 def test_reduce():
     reduced = hpilot.reduce(hpilot.parse(UNSAT), eager=True)
-    assert (reduced.instances, reduced.definitions, reduced.clauses, reduced.local) == (4, 2, 7, True)
+    assert (reduced.instances, reduced.definitions, reduced.clauses, reduced.local) == (
+        4,
+        2,
+        7,
+        True,
+    )
     assert raw(reduced.smtlib()) == "unsat"
 
 
@@ -72,9 +77,15 @@ def test_exceptions(monkeypatch):
 
 def test_threads():
     shared = hpilot.parse(SAT)
-    jobs = [lambda: hpilot.solve(hpilot.parse(UNSAT)), lambda: hpilot.solve(shared, check=True)] * 20
+    jobs = [
+        lambda: hpilot.solve(hpilot.parse(UNSAT)),
+        lambda: hpilot.solve(shared, check=True),
+    ] * 20
     with ThreadPoolExecutor(8) as pool:
-        assert [result.verdict for result in pool.map(lambda job: job(), jobs)] == ["unsat", "sat"] * 20
+        assert [result.verdict for result in pool.map(lambda job: job(), jobs)] == [
+            "unsat",
+            "sat",
+        ] * 20
 
 
 def test_terms_go_with_their_problem():

@@ -31,7 +31,12 @@ def test_a_bad_file_costs_only_its_line(cli, folder):
     (folder / "bad.loc").write_text("Query := a <")
     run = cli("-j", 2, folder, "missing.loc")
     assert run.status == 2
-    assert sorted(run.out.splitlines()) == ["in/a.loc: sat", "in/bad.loc: error", "in/deep/b.smt2: unsat", "missing.loc: error"]
+    assert sorted(run.out.splitlines()) == [
+        "in/a.loc: sat",
+        "in/bad.loc: error",
+        "in/deep/b.smt2: unsat",
+        "missing.loc: error",
+    ]
     assert "in/bad.loc:1:12: error" in run.err
     assert "all (wall time)" in run.err
 
@@ -42,13 +47,21 @@ def test_limits_and_crashes_are_per_problem(cli, folder, stand_in):
         (folder / f"{name}.loc").write_text(f"Query := {name} < 0;")
     run = cli("-yices", "--timeout", 2, "--json", folder)
     verdicts = {Path(r["file"]).stem: r["verdict"] for r in map(json.loads, run.out.splitlines())}
-    assert (run.status, verdicts) == (1, {"a": "unsat", "fatal": None, "slow": "unknown", "b": "unsat"})
+    assert (run.status, verdicts) == (
+        1,
+        {"a": "unsat", "fatal": None, "slow": "unknown", "b": "unsat"},
+    )
 
 
 def test_ctrl_c_keeps_what_has_finished(folder, stand_in):
     stand_in("HPILOT_YICES", MOODY)
     (folder / "slow.loc").write_text("Query := slow < 0;")
-    terminal = pexpect.spawn(HPILOT[0], [*HPILOT[1:], "-yices", "in"], encoding="utf-8", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    terminal = pexpect.spawn(
+        HPILOT[0],
+        [*HPILOT[1:], "-yices", "in"],
+        encoding="utf-8",
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     terminal.expect(r"in/a.loc: unsat.*\[#+\.+\] 1/3")
     terminal.sendintr()
     assert "not finished" in terminal.read()
@@ -56,7 +69,9 @@ def test_ctrl_c_keeps_what_has_finished(folder, stand_in):
 
 
 def test_the_case_study(cli):
-    verdicts = [line.rpartition(" ")[2] for line in cli("-j", 2, ROOT / "examples/train").out.splitlines()]
+    verdicts = [
+        line.rpartition(" ")[2] for line in cli("-j", 2, ROOT / "examples/train").out.splitlines()
+    ]
     assert sorted(verdicts) == ["sat"] + ["unsat"] * 11
 
 
@@ -75,7 +90,9 @@ def test_a_cluster_loses_no_result_with_a_worker(tmp_path):
     def dask(*words):
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        return subprocess.Popen([sys.executable, "-m", "dask", *words, *local], cwd=tmp_path / "elsewhere", **quiet)
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *words, *local], cwd=tmp_path / "elsewhere", **quiet
+        )
 
     nodes = [dask("scheduler", "--port", str(port))]
     nodes += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
@@ -88,7 +105,9 @@ def test_a_cluster_loses_no_result_with_a_worker(tmp_path):
             nodes[1].kill()
             lines += batch.stdout.readlines()
         assert batch.returncode == 0
-        assert sorted(lines) == sorted(f"problems/{n}.loc: {'sat' if n % 2 else 'unsat'}\n" for n in range(60))
+        assert sorted(lines) == sorted(
+            f"problems/{n}.loc: {'sat' if n % 2 else 'unsat'}\n" for n in range(60)
+        )
     finally:
         for node in nodes:
             node.kill()

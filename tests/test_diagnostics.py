@@ -19,37 +19,97 @@ def test_a_whole_message(decide):
 ERRORS = [
     ("Query := f(a < b;", "1:11: error: this `(` is never closed", "expected `)`"),
     ("Query := a < b);", "1:15: error: this `)` closes nothing", "remove it"),
-    ("Clauses := a < b;\nQuerry := a < b;", "2:1: error: there is no section `Querry`", "did you mean `Query`?"),
+    (
+        "Clauses := a < b;\nQuerry := a < b;",
+        "2:1: error: there is no section `Querry`",
+        "did you mean `Query`?",
+    ),
     ("Clauses := a < b;\nQuery = a < b;", "2:7: error: expected `:=` after `Query`", "write"),
     ("a < b;", "1:1: error: expected the name of a section", "sections"),
-    ("Relations := {(R, 2)} Query := R(a, b);", "1:32: error: `R` is a relation", "square brackets"),
+    (
+        "Relations := {(R, 2)} Query := R(a, b);",
+        "1:32: error: `R` is a relation",
+        "square brackets",
+    ),
     ("Query := R(a, b);", "1:10: error: expected a formula", "square brackets"),
-    ("Constants := {(p, pointer), (n, int)} Query := p = n;", "1:48: error: this compares pointer with int", "one sort"),
-    ("Constants := {(p, pointer)} Query := p <= 1;", "1:38: error: expected a number", "int or real"),
-    (MONOTONE + "Query := f(0.5) = 1;", "3:12: error: `f` takes int here, but this is real", "-real"),
-    ("Constants := {(p, pionter)} Query := p = p;", "1:19: error: there is no sort", "did you mean `pointer`?"),
-    ("Constants := {(p, int), (p, real)} Query := p = p;", "1:26: error: `p` is declared twice", "line 1"),
+    (
+        "Constants := {(p, pointer), (n, int)} Query := p = n;",
+        "1:48: error: this compares pointer with int",
+        "one sort",
+    ),
+    (
+        "Constants := {(p, pointer)} Query := p <= 1;",
+        "1:38: error: expected a number",
+        "int or real",
+    ),
+    (
+        MONOTONE + "Query := f(0.5) = 1;",
+        "3:12: error: `f` takes int here, but this is real",
+        "-real",
+    ),
+    (
+        "Constants := {(p, pionter)} Query := p = p;",
+        "1:19: error: there is no sort",
+        "did you mean `pointer`?",
+    ),
+    (
+        "Constants := {(p, int), (p, real)} Query := p = p;",
+        "1:26: error: `p` is declared twice",
+        "line 1",
+    ),
     ("Query := (FORALL x). x < a;", "1:10: error: `Query` must be ground", "move the statement"),
-    ("Query := a < b; f(a) <", "1:22: error: the statement ends too early: expected a name", "cut short"),
+    (
+        "Query := a < b; f(a) <",
+        "1:22: error: the statement ends too early: expected a name",
+        "cut short",
+    ),
     ("Query := a < b; c", "1:17: error: expected a formula", "cut short"),
     ("Query := a < b\n  b < c;", "2:3: error: unexpected `b`", "`;`"),
     ("Query := a => b;", "1:12: error: `=>` is ambiguous", "`>=`"),
     ("Query := a = 1,5;", "1:16: error: expected a formula", "1.5"),
-    ("Query := OR(a = b --> b = c, c = d);", "1:19: error: an arrow in a list is ambiguous", "brackets"),
-    ("Formulas := ((FORALL x). R[x] --> S[x]);", "1:37: error: it is unclear whether", "(FORALL x). (A --> B)"),
+    (
+        "Query := OR(a = b --> b = c, c = d);",
+        "1:19: error: an arrow in a list is ambiguous",
+        "brackets",
+    ),
+    (
+        "Formulas := ((FORALL x). R[x] --> S[x]);",
+        "1:37: error: it is unclear whether",
+        "(FORALL x). (A --> B)",
+    ),
     ("Query := a & b;", "1:12: error: unexpected character `&`", "AND"),
-    ("Interval := 0 <= x <= y; Query := a = a;", "1:13: error: expected bounds on one name", "0 <= x <= 1"),
+    (
+        "Interval := 0 <= x <= y; Query := a = a;",
+        "1:13: error: expected bounds on one name",
+        "0 <= x <= 1",
+    ),
     ("", "1:1: error: the file has no formula", "Query"),
     ("% nothing\nRelations := {}\nQuery :=\n", "3:9: error: the file has no formula", "Query"),
     (b"\x7fELF\x02\x01\x01\x00\x00", "1:5: error: this is not a text file", ".loc"),
     ("(declare-const a Int)\n(assert (< a b))", "2:14: error: `b` is not declared", "declare"),
-    ("(declare-const a Int)\n(assert (+ a 1))", "2:9: error: expected Bool, but this is Int", "declarations"),
-    ("(declare-const a Int)\n(assert (< a 1)\n", "2:1: error: this `(` is never closed", "cut short"),
+    (
+        "(declare-const a Int)\n(assert (+ a 1))",
+        "2:9: error: expected Bool, but this is Int",
+        "declarations",
+    ),
+    (
+        "(declare-const a Int)\n(assert (< a 1)\n",
+        "2:1: error: this `(` is never closed",
+        "cut short",
+    ),
     ("(asert true)", "1:2: error: there is no command `asert`", "did you mean `assert`?"),
-    ("(declare-const a Int)(declare-const a Int)", "1:37: error: `a` is already declared", "another name"),
+    (
+        "(declare-const a Int)(declare-const a Int)",
+        "1:37: error: `a` is already declared",
+        "another name",
+    ),
     ("(push 1)(pop 2)", "1:9: error: cannot pop 2 levels", "push"),
     ("; nothing\n(set-logic ALL)", "2:16: error: the file has no formula", "assert"),
-    ("(declare-const v (_ BitVec 8))\n(assert (= v w))(check-sat)", "2:14: error: unknown constant w", "prover"),
+    (
+        "(declare-const v (_ BitVec 8))\n(assert (= v w))(check-sat)",
+        "2:14: error: unknown constant w",
+        "prover",
+    ),
 ]
 
 
@@ -67,15 +127,25 @@ def test_error(decide, text, headline, hint):
 
 def test_several_errors_in_one_run(decide):
     run = decide("Relations := {(R, 1)}\nQuery := f(a < b;\n R(a);\n g(a) = g(a, a);\n")
-    assert [line[:7] for line in run.err.splitlines() if "error" in line] == ["p.loc:2", "p.loc:3", "p.loc:4"]
+    assert [line[:7] for line in run.err.splitlines() if "error" in line] == [
+        "p.loc:2",
+        "p.loc:3",
+        "p.loc:4",
+    ]
 
 
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("Clauses := (FORALL x). x <= y --> f(x) <= f(y);", "1:29: warning: `y` is a constant that occurs in this axiom only"),
+        (
+            "Clauses := (FORALL x). x <= y --> f(x) <= f(y);",
+            "1:29: warning: `y` is a constant that occurs in this axiom only",
+        ),
         ("Clauses := (FORALL x, y). f(x) <= 0;", "1:23: warning: the variable `y` is never used"),
-        ("Extension_functions := {(next, 1)} Query := nxet(a) = next(a);", "1:45: warning: `nxet` is not declared"),
+        (
+            "Extension_functions := {(next, 1)} Query := nxet(a) = next(a);",
+            "1:45: warning: `nxet` is not declared",
+        ),
         ("Constants := {(r, real)} Query := r < m;", "1:39: warning: `m` is an int by default"),
     ],
 )
@@ -115,6 +185,9 @@ def test_json_reports_an_error(decide):
 
 
 def test_no_name_steers_the_terminal(decide):
-    run = decide("(declare-const |\x1b[2J| Int)(assert (> |\x1b[2J| 0))(check-sat)(get-model)(get-value (|\x1b[2J|))", "-prClauses")
+    run = decide(
+        "(declare-const |\x1b[2J| Int)(assert (> |\x1b[2J| 0))(check-sat)(get-model)(get-value (|\x1b[2J|))",
+        "-prClauses",
+    )
     assert "sat\n" in run.out
     assert "\x1b" not in run.out + run.err + decide("Query := \x1b[2J").err

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from hpilot.locality.monotone import Monotone
 from hpilot.backends.registry import prover_named
+from hpilot.locality.monotone import Monotone
 from support import MONOTONE, ROOT, SAT, SHARED, UNSAT, raw, samples
 
 
@@ -14,7 +14,10 @@ from support import MONOTONE, ROOT, SAT, SHARED, UNSAT, raw, samples
 def test_other_solvers_confirm_the_certificate(cli, sample, tmp_path):
     if not sample.decided:
         pytest.skip("may be unknown")
-    assert cli("--certificate", tmp_path / "c.smt2", *sample.flags, sample.path).verdict == sample.status
+    assert (
+        cli("--certificate", tmp_path / "c.smt2", *sample.flags, sample.path).verdict
+        == sample.status
+    )
     text = (tmp_path / "c.smt2").read_text()
     assert raw(text) == "unsat"
     second = "yices" if "(set-logic QF_" in text and prover_named("yices").command() else "cvc5"
@@ -23,7 +26,10 @@ def test_other_solvers_confirm_the_certificate(cli, sample, tmp_path):
 
 def test_a_refutation_labels_its_instances(decide):
     decide(UNSAT, "--certificate", "c.smt2")
-    assert "; line 2: (FORALL x, y). x <= y --> f(x) <= f(y)\n; with x := a, y := b\n(assert" in Path("c.smt2").read_text()
+    assert (
+        "; line 2: (FORALL x, y). x <= y --> f(x) <= f(y)\n; with x := a, y := b\n(assert"
+        in Path("c.smt2").read_text()
+    )
 
 
 def test_a_certificate_of_a_wrong_model_is_satisfiable(decide, monkeypatch):
@@ -41,7 +47,12 @@ def test_a_model_that_fails_its_check_is_never_sat(decide, monkeypatch):
 
 def test_the_core_has_only_the_lines_needed(decide):
     run = decide(MONOTONE + "Query := a <= b;\n c < a;\n f(b) < f(a);\n f(c) = 0;", "--core")
-    assert [line.partition(":")[0] for line in run.out.splitlines()] == ["unsat", "line 2", "line 3", "line 5"]
+    assert [line.partition(":")[0] for line in run.out.splitlines()] == [
+        "unsat",
+        "line 2",
+        "line 3",
+        "line 5",
+    ]
 
 
 def test_a_function_is_printed_in_full(decide):
@@ -59,18 +70,27 @@ def test_a_heap_is_printed_by_its_fields(cli):
 
 
 def test_numbers_are_small_and_whole_where_they_can_be(decide):
-    values = decide("Query := 0 < a; a < b; 7 * b < 1000;", "-real", "-model", "--json").json["model"]["values"]
+    values = decide("Query := 0 < a; a < b; 7 * b < 1000;", "-real", "-model", "--json").json[
+        "model"
+    ]["values"]
     assert all(value.isdigit() and int(value) <= 10 for value in values.values())
 
 
 def test_a_model_under_reserved_names_is_valid_smtlib(decide):
-    model = decide("Query := select(and) < let; x' < select(true);", "-model", "--json").json["model"]["smtlib"]
+    model = decide("Query := select(and) < let; x' < select(true);", "-model", "--json").json[
+        "model"
+    ]["smtlib"]
     assert raw(f"{model}(assert (< |x'| (select! true!)))(check-sat)") == "sat"
 
 
 @pytest.mark.parametrize(
     ("example", "texts"),
-    [("tariff.loc", ["price(a)"]), ("queue.loc", ["due: 1", "next"]), ("clearance.loc", ["Below"]), ("tutorial/first_try.loc", ["points'"])],
+    [
+        ("tariff.loc", ["price(a)"]),
+        ("queue.loc", ["due: 1", "next"]),
+        ("clearance.loc", ["Below"]),
+        ("tutorial/first_try.loc", ["points'"]),
+    ],
 )
 def test_pictures(cli, tmp_path, example, texts):
     assert cli("--plot", tmp_path / "m.svg", ROOT / "examples" / example)[:2] == (0, "sat\n")
@@ -80,7 +100,9 @@ def test_pictures(cli, tmp_path, example, texts):
 
 def test_no_name_is_markup_in_a_picture(decide):
     name = "|$\\frac{ <script>|".replace("\\", "")
-    decide(f"(declare-fun {name} (Int Real) Real)(assert (> ({name} 1 2.0) 0.0))", "--plot", "m.svg")
+    decide(
+        f"(declare-fun {name} (Int Real) Real)(assert (> ({name} 1 2.0) 0.0))", "--plot", "m.svg"
+    )
     assert name.strip("|") in " ".join(ElementTree.parse("m.svg").getroot().itertext())
 
 

@@ -9,7 +9,7 @@ from support import MONOTONE, SAT, UNSAT, command, needs_yices, raw
 STEP = "Extension_functions := {(f, 1)}\nClauses := (FORALL x). f(x) < f(x + 1);\nQuery := f(4) <= f(0);"
 SHIFT = (
     "Extension_functions := {(a, 1, 1), (b, 1, 2)}\n"
-    "Clauses := (FORALL i). b(i) = a(i - 1) + a(i);\n(FORALL i). i = k --> b(i) > 0;\n"
+    "Clauses := (FORALL i). b(i) >= a(i - 1) + a(i);\n(FORALL i). i = k --> b(i) > 0;\n"
     "Query := b(a(c)) = 1;"
 )
 
@@ -24,7 +24,7 @@ SHIFT = (
         ("-unPseudofy", "\n    0 < b(k)\n"),
         ("-min", "Minimal locality"),
         ("-arith", "Arithmetic is on"),
-        ("-arrays", "Minimal locality: arrays come first, and disequations are split\nFlattening"),
+        ("-arrays", "Minimal locality: arrays first, with disequations split\nFlattening"),
         ("-freeType", "Free sorts are on"),
         ("-noSeparation", "No separation"),
         ("-noProcessing -preprocess", "No processing: the clauses go"),
@@ -32,14 +32,13 @@ SHIFT = (
         ("-renameSubformulas false", "without renaming"),
         ("-verbosity 1", "Read p.loc: 3 statements\n    line 2"),
         ("-verbosity 2", "[i := a(c)]"),
-        ("--eager", "a(c) = k"),
     ],
 )
 def test_a_flag_forces_its_step_and_keeps_the_verdict(decide, flags, trace):
     forced = decide(SHIFT, "-prClauses", *flags.split()).out
     assert trace in forced
     assert forced.endswith("\nsat\n")
-    assert flags == "--eager" or trace not in decide(SHIFT, "-prClauses").out
+    assert trace not in decide(SHIFT, "-prClauses").out
 
 
 def test_the_trace_names_fragments_and_ends_with_times(decide):
@@ -53,7 +52,10 @@ def test_min_uses_the_index_set(decide):
 
 
 def test_eager_keeps_trivial_instances(decide):
-    assert [decide(UNSAT, "--json", *flag).json["instances"] for flag in ([], ["--eager"])] == [2, 4]
+    assert [decide(UNSAT, "--json", *flag).json["instances"] for flag in ([], ["--eager"])] == [
+        2,
+        4,
+    ]
 
 
 @pytest.mark.parametrize(("flag", "logic"), [("-arith", "QF_UFLIA"), ("-z3", "QF_UF")])
@@ -67,43 +69,69 @@ def test_free_type_widens_the_logic(decide):
 
 def test_renaming_keeps_the_clause_form_small(decide):
     text = f"Formulas := OR({', '.join(f'AND(a{n} < 0, b{n} < 0)' for n in range(8))});"
-    counts = [decide(text, "--eager", "--json", "-renameSubformulas", v).json["clauses"] for v in ("true", "false")]
+    counts = [
+        decide(text, "--eager", "--json", "-renameSubformulas", v).json["clauses"]
+        for v in ("true", "false")
+    ]
     assert counts[0] < 50
     assert counts[1] == 2**8
 
 
 def test_real(decide):
-    assert [decide("Query := 0 < a; a < 1;", *flag).verdict for flag in ([], ["-real"])] == ["unsat", "sat"]
+    assert [decide("Query := 0 < a; a < 1;", *flag).verdict for flag in ([], ["-real"])] == [
+        "unsat",
+        "sat",
+    ]
 
 
 def test_unknown_names_the_axiom_and_what_to_try(decide):
     run = decide(STEP, "--eager")
     assert (run.status, run.out) == (0, "unknown\n")
-    for part in ("not-local", "line 2: (FORALL x). f(x) < f(x + 1)", "not a plain variable", "hint: relate any two", "unconfirmed:\n    f(4) = "):
+    for part in (
+        "not-local",
+        "line 2: (FORALL x). f(x) < f(x + 1)",
+        "not a plain variable",
+        "hint: relate any two",
+        "unconfirmed:\n    f(4) = ",
+    ):
         assert part in run.err
 
 
 def test_unknown_names_a_side_condition_that_fails(decide):
     run = decide(MONOTONE + "(FORALL x). f(x) <= 0 - x;\nQuery := f(0) = 0;", "--eager", "-real")
-    assert "line 3: (FORALL x). f(x) <= 0 - x\n  a bound on the monotone `f` must be monotone too" in run.err
+    assert (
+        "line 3: (FORALL x). f(x) <= 0 - x\n  a bound on the monotone `f` must be monotone too"
+        in run.err
+    )
 
 
 def test_is_local_takes_the_users_word(decide):
     report = decide(STEP, "--json", "-isLocal", "true", "-model").json
-    assert (report["verdict"], report["justification"], report["model"]["total"]) == ("sat", "asserted", False)
+    assert (report["verdict"], report["justification"], report["model"]["total"]) == (
+        "sat",
+        "asserted",
+        False,
+    )
     assert decide(STEP, "-isLocal", "true", "--check").verdict == "unsat"
 
 
-@pytest.mark.parametrize(("flag", "name"), [("-z3", "z3"), ("-cvc", "cvc5"), pytest.param("-yices", "yices", marks=needs_yices)])
+@pytest.mark.parametrize(
+    ("flag", "name"),
+    [("-z3", "z3"), ("-cvc", "cvc5"), pytest.param("-yices", "yices", marks=needs_yices)],
+)
 def test_exact_models_from_each_prover(decide, flag, name):
-    report = decide(MONOTONE + "Query := 2 * f(a) = 3; 3 * a = -1;", "-real", "-model", "--json", flag).json
+    report = decide(
+        MONOTONE + "Query := 2 * f(a) = 3; 3 * a = -1;", "-real", "-model", "--json", flag
+    ).json
     assert report["prover"] == name
     assert report["model"]["values"] == {"a": "-1/3", "f(a)": "3/2"}
 
 
 @pytest.mark.parametrize("flag", ["-z3", "-cvc"])
 def test_irrational_models(decide, flag):
-    run = decide(MONOTONE + "Query := a * a = 2; a < 0; f(a) < f(1);", "-real", "-model", "--check", flag)
+    run = decide(
+        MONOTONE + "Query := a * a = 2; a < 0; f(a) < f(1);", "-real", "-model", "--check", flag
+    )
     assert "\na = -sqrt(2)\n" in run.out
 
 
@@ -116,12 +144,23 @@ def test_a_rounded_number_is_no_model(decide):
 
 def test_json_has_the_promised_keys(decide):
     report = decide(SAT, "--json", "-model").json
-    assert {"file", "verdict", "justification", "reason", "detail", "prover", "instances", "clauses"} < report.keys()
+    assert {
+        "file",
+        "verdict",
+        "justification",
+        "reason",
+        "detail",
+        "prover",
+        "instances",
+        "clauses",
+    } < report.keys()
     assert report["seconds"].keys() >= {"total", "read", "reduce", "prover"}
     assert "(define-fun f ((x Int)) Int " in report["model"]["smtlib"]
 
 
-@pytest.mark.parametrize("flags", ["-smt", "-noProver", "-noProver -yices", "-smt --eager -noSeparation"])
+@pytest.mark.parametrize(
+    "flags", ["-smt", "-noProver", "-noProver -yices", "-smt --eager -noSeparation"]
+)
 def test_export_runs_no_prover(decide, flags, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv("HPILOT_Z3", "/missing")
@@ -178,4 +217,7 @@ def test_provers_are_listed(cli):
 def test_quantified_base_axioms(decide, flag):
     base = "Base_functions := {(s, 1)}\nBase := (FORALL x). s(s(x)) = x;\n"
     assert decide(base + "Query := s(a) = s(b); a != b;", flag).verdict == "unsat"
-    assert decide("Base := (FORALL x). R[x, x];\nQuery := NOT(R[a, b]);", flag, "--eager").verdict == "sat"
+    assert (
+        decide("Base := (FORALL x). R[x, x];\nQuery := NOT(R[a, b]);", flag, "--eager").verdict
+        == "sat"
+    )

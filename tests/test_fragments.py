@@ -34,11 +34,17 @@ RECOGNISED = [
     ("monotone", "real", "g(x) > 0, 0 < g(y), x <= y --> f(x) <= f(y)", 1),
     ("monotone", "real", f"{RISES}; x - 1 <= f(x); f(x) <= x + 1", 1),
     ("monotone", "real", f"{RISES}; f(x) <= g(x)", 1),
-    ("monotone", "int", f"{RISES}; x <= y --> g(x) <= g(y); f(x) <= g(x)", 1),
+    ("monotone", "real", f"{RISES}; x <= y --> g(x) <= g(y); f(x) <= g(x)", 1),
     ("monotone", "real", "x <= y, z >= w --> f(x, z) <= f(y, w)", 2),
     ("monotone", "int", "x <= y --> f(x, z) <= f(y, z)", 2),
     ("monotone", "int", "x <= y --> f(x, z) <= f(y, z); x <= y --> f(z, y) <= f(z, x)", 2),
+    ("monotone", "real", "x <= y --> f(x) < f(y), f(x) = f(y)", 1),
+    ("monotone", "real", "abs(x) <= 9, abs(y) <= 9, x <= y --> f(x) <= f(y)", 1),
+    ("monotone", "real", f"{RISES}; max(0, x) <= f(x)", 1),
+    ("monotone", "real", "x <= y, x <= g(z), y <= g(z) --> f(x, z) <= f(y, z)", 2),
     ("slope", "real", STRICT, 1),
+    ("slope", "real", "x <= y, x != y --> f(x) < f(y)", 1),
+    ("slope", "real", "x != y --> abs(f(x) - f(y)) <= abs(x - y)", 1),
     ("slope", "int", "f(y) <= f(x) --> x <= y", 1),
     ("slope", "int, real", STRICT, 1),
     ("slope", "real", "(x <= y <--> f(x) <= f(y))", 1),
@@ -49,7 +55,12 @@ RECOGNISED = [
     ("injective", "int, real", "x != y --> f(y) != f(x)", 1),
     ("injective", "free", ONE_TO_ONE, 1),
     ("injective", "free, int", ONE_TO_ONE, 1),
-    ("array property", "int", f"{RISES}; x <= y --> g(y) <= g(x); x != k --> f(x) + 1 = g(x) + f(k)", 1),
+    (
+        "array property",
+        "int",
+        f"{RISES}; x <= y --> g(y) <= g(x); x != k --> f(x) + g(x) = f(k)",
+        1,
+    ),
     ("array property", "int", "x < k, k < y --> f(x) < f(y)", 1),
     ("pointer", "pointer", "g(f(x)) = x; f(g(x)) = x", 1),
     ("finite", "int", "0 <= x, x <= 5 --> f(x) < f(x + 1)", 1),
@@ -73,10 +84,18 @@ NEAR_MISSES = {
     "a further variable": ("int", "y < x --> f(x) <= y + g(y) - g(y)", "a = a"),
     "a falling bound": ("real", f"{RISES}; f(x) <= 0 - x", "f(0) = 0"),
     "crossing bounds": ("real", f"{RISES}; x <= f(x); f(x) <= 2 * x", "f(1) = 1"),
-    "real bounds on a monotone int": ("real, int", f"{RISES}; x <= f(x); f(x) <= x + 0.5", "f(0) = 0"),
+    "real bounds on a monotone int": (
+        "real, int",
+        f"{RISES}; x <= f(x); f(x) <= x + 0.5",
+        "f(0) = 0",
+    ),
     "a bound on part of the domain": ("real", f"{RISES}; 5 <= x --> f(x) <= 0", "f(0) = 1"),
     "a strict bound": ("real", f"{RISES}; 0 < f(x); f(x) < x", "f(1) = 0.5"),
-    "a guard that relates the points": ("real", "x <= y, y <= x + 1 --> f(x) <= f(y)", "f(0) = 1; f(2) = 0"),
+    "a guard that relates the points": (
+        "real",
+        "x <= y, y <= x + 1 --> f(x) <= f(y)",
+        "f(0) = 1; f(2) = 0",
+    ),
     "different guards": ("real", "x <= 0, x <= y --> f(x) <= f(y); f(x) <= 0 - x", "f(0) = 0"),
     "strict into the ints from the reals": ("real, int", STRICT, "f(0) = 0; f(1) = 1"),
     "strict on the ints leaves gaps": ("int", STRICT, "f(0) = 0; f(2) = 1"),
@@ -85,16 +104,36 @@ NEAR_MISSES = {
     "strict under a loose guard": ("real", "x <= y --> f(x) < f(y)", "a = a"),
     "a slope with a bound": ("int", f"{STRICT}; 0 <= f(x)", "f(0) = 2"),
     "injective into truth values": ("int, bool", ONE_TO_ONE, "a = a"),
-    "injective into a small sort": ("int, free", f"{ONE_TO_ONE}; OR(x = c, x = d)", "f(0) = c; f(1) = d"),
+    "injective into a small sort": (
+        "int, free",
+        f"{ONE_TO_ONE}; OR(x = c, x = d)",
+        "f(0) = c; f(1) = d",
+    ),
     "injective and monotone": ("int", f"{ONE_TO_ONE}; {RISES}", "f(0) = 0; f(2) = 1"),
-    "a strict guard between indices": ("int", "0 <= x, x < y, y <= n --> f(x) < f(y)", "f(0) = 0; n = 3; f(n) = 1"),
+    "a strict guard between indices": (
+        "int",
+        "0 <= x, x < y, y <= n --> f(x) < f(y)",
+        "f(0) = 0; n = 3; f(n) = 1",
+    ),
     "a shifted index": ("int", "f(x) < f(x + 1)", "f(4) <= f(0)"),
     "a read inside a read": ("int", "f(f(x)) = 1; f(x) = 0", "a = a"),
     "a negative pointer equation": ("pointer", "f(x) != null; f(f(x)) = null", "a != null"),
     "a pointer axiom with a number variable": ("pointer, int", "f(x) <= y", "a != null"),
-    "a pointer field without null": ("free", "f(f(x)) = x; f(x) != x; OR(x = a, x = b, x = c)", "a != b; b != c; a != c"),
-    "an order that is not transitive": ("free", "R[x, y] --> R[f(x), f(y)]; NOT(R[f(f(x)), y])", "R[a, b]"),
-    "another axiom on the order's sort": ("free", f"{ORDER}; R[x, y] --> R[f(x), f(y)]; f(x) != x; R[x, t]; R[x, f(x)]", "a = a"),
+    "a pointer field without null": (
+        "free",
+        "f(f(x)) = x; f(x) != x; OR(x = a, x = b, x = c)",
+        "a != b; b != c; a != c",
+    ),
+    "an order that is not transitive": (
+        "free",
+        "R[x, y] --> R[f(x), f(y)]; NOT(R[f(f(x)), y])",
+        "R[a, b]",
+    ),
+    "another axiom on the order's sort": (
+        "free",
+        f"{ORDER}; R[x, y] --> R[f(x), f(y)]; f(x) != x; R[x, t]; R[x, f(x)]",
+        "a = a",
+    ),
 }
 
 
@@ -118,7 +157,10 @@ def test_an_interval_that_leaves_no_room():
 
 def test_clauses_for_single_arguments_are_merged():
     axioms = "x <= y --> f(x, z) <= f(y, z); x <= y --> f(z, x) <= f(z, y)"
-    assert hpilot.solve(problem("real", axioms, "f(1, 1) < f(0, 0)", arity=2), eager=True).verdict == "unsat"
+    assert (
+        hpilot.solve(problem("real", axioms, "f(1, 1) < f(0, 0)", arity=2), eager=True).verdict
+        == "unsat"
+    )
 
 
 def test_a_model_with_no_finite_description_says_so():
@@ -141,3 +183,48 @@ def test_a_long_chain_of_side_conditions():
 
     result = hpilot.solve(hpilot.parse(insertions(3, sat=True)), check=True)
     assert (result.verdict, result.checked) == ("sat", True)
+
+
+TRAPS = {
+    "a guess must not hide a known value": """
+        (declare-fun f (Real) Real)
+        (assert (forall ((x Real)(y Real)) (=> (<= x y) (<= (f x) (f y)))))
+        (assert (forall ((x Real)) (<= (- (f 0.0) 100.0) (f x))))
+        (assert (forall ((x Real)) (=> (>= x 0.0) (or (>= (f x) 5.0) (>= (f (- x 1.0)) 5.0)))))
+        (assert (= (f 0.0) 0.0))
+        (check-sat)""",
+    "a pointer equation as an argument": """
+        (declare-sort P 0)
+        (declare-fun next (P) P)
+        (declare-fun h (Bool) Bool)
+        (declare-fun c (P) Bool)
+        (declare-const a P)
+        (assert (not (h true)))
+        (assert (forall ((p P)) (or (h (= (next p) p)) (h (c p)))))
+        (assert (forall ((p P)) (c p)))
+        (assert (forall ((p P)) (= p a)))
+        (check-sat)""",
+    "a recursive definition with no solution": """
+        (declare-const b (_ BitVec 2))
+        (define-fun-rec f ((x Int)) Int (+ 1 (f x)))
+        (assert (= b b))
+        (check-sat)""",
+    "known values beside a quantified base axiom": """
+        Base_functions:={(+,2),(s,1),(m,2)}
+        Extension_functions:={(f,1,1)}
+        Relations:={(<=,2)}
+        Base :=
+          (FORALL x). m(x,x) <= m(x+_1,x);
+          (FORALL x). _0 <= s(x);
+        Clauses :=
+          (FORALL x,y). x <= y --> f(x) <= f(y);
+          (FORALL x). s(x) <= f(x);
+        Query :=
+          s(_0) = _5;
+          f(_1) = _0;""",
+}
+
+
+@pytest.mark.parametrize("name", TRAPS)
+def test_trap_is_unsat(name):
+    assert hpilot.solve(hpilot.parse(TRAPS[name], real=True), prover="z3").verdict == "unsat"

@@ -9,7 +9,10 @@ POINTERS = "Extension_functions := {(next, 1, 1, pointer), (key, 1, 1, pointer, 
 POSITIVE_KEYS = "Clauses := (FORALL p). key(next(p)) > 0;\nQuery := a != null; key(next(a)) = 0;"
 
 MEANINGS = [
-    ("Base_functions := {(+, 2, 0, int), (plus, 2), (*, 2, 0, real)} Query := plus(_1, _2) = minus(_4, _1);", "sat"),
+    (
+        "Base_functions := {(+, 2, 0, int), (plus, 2), (*, 2, 0, real)} Query := plus(_1, _2) = minus(_4, _1);",
+        "sat",
+    ),
     ("Query := 1 + 2 * 3 - 4 - 1 != 2;", "unsat"),
     ("Query := -a = _-3; a != 3;", "unsat"),
     ("Query := 1 / 3 + 1 / 6 != 0.5;", "unsat"),
@@ -42,7 +45,10 @@ MEANINGS = [
     (POINTERS + POSITIVE_KEYS + "next(a) != null;", "unsat"),
     (POINTERS + "Stable := 2;" + POSITIVE_KEYS, "unsat"),
     (POINTERS + "Query := key(a) = 1; key(null) = 2; a = null;", "unsat"),
-    ("Extension_functions := {(on, 1, 1, pointer#1, pointer#0)} Query := on(t) = null; on(t) != null_0;", "unsat"),
+    (
+        "Extension_functions := {(on, 1, 1, pointer#1, pointer#0)} Query := on(t) = null; on(t) != null_0;",
+        "unsat",
+    ),
     ("Constants := {(a, scalar) (a, scalar), (b, free#2),} Query := a = c; b = d;", "sat"),
     ("Query := A < a; and < true; x' < x;", "sat"),
     ("Extension_functions := {(not, 1)} Query := not(a) = 1;", "sat"),

@@ -6,9 +6,23 @@ import tomllib
 
 from support import ROOT
 
-LAYERS = ["version", "logic", "backends", "preprocess", "syntax", "locality", "reduce", "models", "solve", "api", "cli"]
+LAYERS = [
+    "version",
+    "logic",
+    "backends",
+    "preprocess",
+    "syntax",
+    "locality",
+    "reduce",
+    "models",
+    "solve",
+    "api",
+    "cli",
+]
 MODULES = {
-    ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hpilot."): re.findall(r"^ *from hpilot\.([\w.]+) import", path.read_text(), re.MULTILINE)
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hpilot."): re.findall(
+        r"^ *from hpilot\.([\w.]+) import", path.read_text(), re.MULTILINE
+    )
     for folder in ("hpilot", "backends")
     for path in (ROOT / folder).rglob("[!_]*.py")
 }

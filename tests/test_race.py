@@ -24,7 +24,10 @@ FAULTS = {
     "floods its output": ("while True: print('x' * 100000)", "crashed"),
     "floods its errors": ("while True: print('x' * 100000, file=sys.stderr)", "timeout"),
     "eats memory": ("hoard = b'x' * 300_000_000\n" + HANG, "memory"),
-    "has a child that eats memory": ("os.fork() or (hoard := b'x' * 300_000_000)\n" + HANG, "memory"),
+    "has a child that eats memory": (
+        "os.fork() or (hoard := b'x' * 300_000_000)\n" + HANG,
+        "memory",
+    ),
     "answers after an error": ("print('(error \"dropped\")'); print('sat')", "crashed"),
     "gives up": ("print('unknown')", "finished"),
 }
@@ -68,11 +71,17 @@ def test_a_fault_loses_only_that_racer(decide, stand_in, fault):
 def test_the_reason_for_stopping_is_reported(decide, stand_in, fault):
     program, stop = FAULTS[fault]
     stand_in("HPILOT_YICES", program)
-    run = decide(UNSAT, "-yices", "--memory", 100, "--timeout", 1 if stop == "timeout" else 60, "--json")
+    run = decide(
+        UNSAT, "-yices", "--memory", 100, "--timeout", 1 if stop == "timeout" else 60, "--json"
+    )
     if stop == "crashed":
         assert (run.status, run.json["verdict"]) == (3, None)
     else:
-        assert (run.status, run.json["verdict"], run.json["racers"][0]["stop"]) == (0, "unknown", stop)
+        assert (run.status, run.json["verdict"], run.json["racers"][0]["stop"]) == (
+            0,
+            "unknown",
+            stop,
+        )
         assert run.json["reason"] == stop.replace("finished", "prover-unknown")
 
 
@@ -99,7 +108,9 @@ def test_a_contradiction_names_both(decide, stand_in):
 
 def test_an_answer_in_hand_survives_the_limit(decide, stand_in):
     stand_in("HPILOT_YICES", HANG)
-    report = decide(UNSAT, "--portfolio", "--cross-check", "-yices", "-z3", "--timeout", 3, "--json").json
+    report = decide(
+        UNSAT, "--portfolio", "--cross-check", "-yices", "-z3", "--timeout", 3, "--json"
+    ).json
     assert report["verdict"] == "unsat"
     assert {racer["prover"]: racer["stop"] for racer in report["racers"]}["yices"] == "timeout"
 
@@ -111,8 +122,14 @@ def test_an_answer_without_a_model_does_not_end_the_race(decide, stand_in):
 
 
 def test_a_prover_that_writes_before_it_reads(decide, stand_in):
-    stand_in("HPILOT_YICES", "print(';' * 10**6); print(';' * 10**6, file=sys.stderr); sys.stdin.read(); print('unsat', end='')")
-    assert decide(f"Query := {'; '.join(f'a{n} < a{n + 1}' for n in range(3000))};", "-yices").verdict == "unsat"
+    stand_in(
+        "HPILOT_YICES",
+        "print(';' * 10**6); print(';' * 10**6, file=sys.stderr); sys.stdin.read(); print('unsat', end='')",
+    )
+    assert (
+        decide(f"Query := {'; '.join(f'a{n} < a{n + 1}' for n in range(3000))};", "-yices").verdict
+        == "unsat"
+    )
 
 
 @needs_spass
@@ -133,7 +150,9 @@ def test_no_prover_outlives_a_signal(stand_in, tmp_path, mark, number, status):
     prover = stand_in("HPILOT_YICES", FAULTS["ignores SIGTERM"][0])
     (tmp_path / "p.loc").write_text(UNSAT)
     default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen([*HPILOT, "-yices", tmp_path / "p.loc"], stderr=subprocess.PIPE, preexec_fn=default) as run:  # noqa: PLW1509
+    with subprocess.Popen(
+        [*HPILOT, "-yices", tmp_path / "p.loc"], stderr=subprocess.PIPE, preexec_fn=default
+    ) as run:
         wait_until(lambda: any(str(prover) in process.cmdline() for process in started_by(mark)))
         run.send_signal(number)
         assert (run.stderr.read(), run.wait()) == (b"", status)

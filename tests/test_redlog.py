@@ -17,10 +17,18 @@ REAL = prover_named("redlog").command()
 
 @pytest.fixture
 def played(stand_in):
-    return stand_in("HPILOT_REDUCE", f"import runpy; runpy.run_path({str(ROOT / 'tests/reduce_stand_in.py')!r}, run_name='__main__')")
+    return stand_in(
+        "HPILOT_REDUCE",
+        f"import runpy; runpy.run_path({str(ROOT / 'tests/reduce_stand_in.py')!r}, run_name='__main__')",
+    )
 
 
-@pytest.fixture(params=["stand-in", pytest.param("real", marks=pytest.mark.skipif(not REAL, reason="REDUCE is absent"))])
+@pytest.fixture(
+    params=[
+        "stand-in",
+        pytest.param("real", marks=pytest.mark.skipif(not REAL, reason="REDUCE is absent")),
+    ]
+)
 def reduce(request):
     if request.param == "stand-in":
         request.getfixturevalue("played")
@@ -51,7 +59,13 @@ def test_decides(decide, reduce, text, verdict):
 @needs_shared
 @pytest.mark.parametrize(
     ("name", "verdict"),
-    [("nonlinear_unsat", "unsat"), ("nonlinear_sat", "sat"), ("integer_square", "sat"), ("order_needs_arithmetic", "unsat"), ("case_sensitive_names", "sat")],
+    [
+        ("nonlinear_unsat", "unsat"),
+        ("nonlinear_sat", "sat"),
+        ("integer_square", "sat"),
+        ("order_needs_arithmetic", "unsat"),
+        ("case_sensitive_names", "sat"),
+    ],
 )
 def test_reference_problems(cli, reduce, name, verdict):
     assert cli("-redlog", SHARED / f"problems/{name}.loc").verdict == verdict
@@ -59,11 +73,15 @@ def test_reference_problems(cli, reduce, name, verdict):
 
 @needs_shared
 def test_a_race_does_not_take_real_solutions_for_ints(cli, reduce):
-    assert cli("--portfolio", "--cross-check", "--timeout", 5, SHARED / "problems/integer_square.loc")[:2] == (0, "unsat\n")
+    assert cli(
+        "--portfolio", "--cross-check", "--timeout", 5, SHARED / "problems/integer_square.loc"
+    )[:2] == (0, "unsat\n")
 
 
 def test_exact_witness(decide, reduce):
-    run = decide(MONOTONE + "Query := a * a = 2; 0 < a; f(1) < f(a);", "-redlog", "-model", "--check")
+    run = decide(
+        MONOTONE + "Query := a * a = 2; 0 < a; f(1) < f(a);", "-redlog", "-model", "--check"
+    )
     assert run.out.startswith("sat\na = sqrt(2)\n")
 
 
@@ -74,7 +92,14 @@ def test_a_script_of_a_megabyte(decide, reduce):
 
 def test_the_exported_script_runs_as_it_is(decide, reduce):
     decide(UNSAT, "-redlog", "-noProver")
-    done = subprocess.run(reduce, input=Path("p.red").read_text(), capture_output=True, text=True, timeout=60, check=True)
+    done = subprocess.run(
+        reduce,
+        input=Path("p.red").read_text(),
+        capture_output=True,
+        text=True,
+        timeout=60,
+        check=True,
+    )
     assert "\nfalse$" in done.stdout
 
 
@@ -93,7 +118,9 @@ def test_the_exported_script_runs_as_it_is(decide, reduce):
 )
 def test_faults(decide, played, monkeypatch, fault, status, out, said):
     monkeypatch.setenv("REDUCE_FAULT", fault)
-    run = decide("Query := a * a = 2;", "-redlog", "-model", "--timeout", 2 if fault == "hang" else 60)
+    run = decide(
+        "Query := a * a = 2;", "-redlog", "-model", "--timeout", 2 if fault == "hang" else 60
+    )
     assert run[:2] == (status, out)
     assert said in run.err
 
@@ -109,20 +136,35 @@ def test_without_reduce(decide, monkeypatch):
 def recorded(name):
     """What a real REDUCE printed for each question, without the markers around it."""
     dialogue = json.loads((SHARED / f"redlog/transcripts/{name}.json").read_text())["dialogue"]
-    replies = [step["receive"] for step in dialogue if "rlqe" in (step["send"] or "") and "(" in step["send"]]
+    replies = [
+        step["receive"]
+        for step in dialogue
+        if "rlqe" in (step["send"] or "") and "(" in step["send"]
+    ]
     return [re.sub(r"(?s).*HP-BEGIN-\d+\$|HP-END.*", "", reply) for reply in replies]
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "results"), [("22-hpilot-unsat", ["true", "false"]), ("23-hpilot-sat", ["true", "true"]), ("24-psl", ["true"])])
+@pytest.mark.parametrize(
+    ("name", "results"),
+    [
+        ("22-hpilot-unsat", ["true", "false"]),
+        ("23-hpilot-sat", ["true", "true"]),
+        ("24-psl", ["true", "false", "true"]),
+    ],
+)
 def test_recorded_verdicts(name, results):
-    assert list(map(result_of, recorded(name)))[: len(results)] == results
+    assert list(map(result_of, recorded(name)[: len(results)])) == results
 
 
 @needs_shared
 def test_recorded_errors():
     *faulty, good = recorded("13-errors")
-    for reply in [*faulty, recorded("15-undeclared-operator")[0], recorded("08-rlqestdans-faults")[-1]]:
+    for reply in [
+        *faulty,
+        recorded("15-undeclared-operator")[0],
+        recorded("08-rlqestdans-faults")[-1],
+    ]:
         with pytest.raises(ReduceError):
             result_of(reply)
     assert result_of(good) == "true"
@@ -131,7 +173,11 @@ def test_recorded_errors():
 @needs_shared
 def test_recorded_witnesses():
     *_, symbolic, standard = map(result_of, recorded("23-hpilot-sat"))
-    assert {name: repr(value) for name, value in read_witness(standard).items()} == {"a": "sqrt(2)", "e1": "0", "e2": "1"}
+    assert {name: repr(value) for name, value in read_witness(standard).items()} == {
+        "a": "sqrt(2)",
+        "e1": "0",
+        "e2": "1",
+    }
     with pytest.raises(ValueError, match="not a real number"):
         read_witness(symbolic)
     x = read_witness(result_of(recorded("08-rlqestdans-faults")[3]))["x"]
@@ -140,4 +186,6 @@ def test_recorded_witnesses():
 
 @needs_shared
 def test_recorded_wrapping():
-    assert not any(re.search(r"[\\\r\n$]|\d: ", result_of(reply)) for reply in recorded("05-wrapping"))
+    assert not any(
+        re.search(r"[\\\r\n$]|\d: ", result_of(reply)) for reply in recorded("05-wrapping")
+    )

@@ -17,12 +17,16 @@ def limit(sample):
 @pytest.mark.parametrize("sample", LISTINGS)
 @pytest.mark.parametrize("flag", ["the paper's", "", *PROVERS])
 def test_listings(cli, sample, flag):
-    run = cli(*(sample.flags if flag == "the paper's" else flag.split()), *limit(sample), sample.path)
+    run = cli(
+        *(sample.flags if flag == "the paper's" else flag.split()), *limit(sample), sample.path
+    )
     assert run.status == 0
     assert sample.allows(run.verdict)
 
 
-@pytest.mark.parametrize("sample", [*PROBLEMS, *samples(SHARED / "dialect"), *samples(SHARED / "smtlib"), *OWN])
+@pytest.mark.parametrize(
+    "sample", [*PROBLEMS, *samples(SHARED / "dialect"), *samples(SHARED / "smtlib"), *OWN]
+)
 def test_verdict_and_checked_model(cli, sample):
     report = cli("--json", "--check", *sample.flags, *limit(sample), sample.path).json
     assert sample.allows(report["verdict"])
@@ -31,7 +35,14 @@ def test_verdict_and_checked_model(cli, sample):
 
 @pytest.mark.parametrize("sample", PROBLEMS)
 @pytest.mark.parametrize(
-    "flags", ["--eager", "-arrays -unPseudofy", "-cvc", pytest.param("-yices", marks=needs_yices), pytest.param("-spass", marks=needs_spass)]
+    "flags",
+    [
+        "--eager",
+        "-arrays -unPseudofy",
+        "-cvc",
+        pytest.param("-yices", marks=needs_yices),
+        pytest.param("-spass", marks=needs_spass),
+    ],
 )
 def test_no_flag_gives_the_opposite_verdict(cli, sample, flags):
     run = cli(*flags.split(), *sample.flags, "--timeout", 0.7, sample.path)
@@ -45,7 +56,9 @@ def test_cross_checked_race(cli, sample):
     assert sample.allows(run.verdict)
 
 
-@pytest.mark.parametrize("sample", [*LISTINGS, *PROBLEMS, *samples(SHARED / "dialect"), *samples(ROOT / "examples")])
+@pytest.mark.parametrize(
+    "sample", [*LISTINGS, *PROBLEMS, *samples(SHARED / "dialect"), *samples(ROOT / "examples")]
+)
 def test_unreduced_export_reads_back_with_the_same_verdict(cli, sample, tmp_path):
     flags = [flag for flag in sample.flags if flag == "-real"]
     assert cli("-smt", "-noProcessing", *flags, "-o", tmp_path / "p.smt2", sample.path).status == 0
@@ -54,15 +67,26 @@ def test_unreduced_export_reads_back_with_the_same_verdict(cli, sample, tmp_path
 
 @needs_shared
 def test_the_counts_of_the_papers_run_example(cli):
-    run = cli("--eager", "-preprocess", "-prClauses", SHARED / "paper/listings/arrays_from_book.loc")
-    for count in ("5 index terms", "75 instances", "15 definitions", "30 congruence clauses", "109 clauses"):
+    run = cli(
+        "--eager", "-preprocess", "-prClauses", SHARED / "paper/listings/arrays_from_book.loc"
+    )
+    for count in (
+        "5 index terms",
+        "75 instances",
+        "15 definitions",
+        "30 congruence clauses",
+        "109 clauses",
+    ):
         assert count in run.out
     assert run.out.endswith("\nunsat\n")
 
 
 @needs_shared
 def test_the_papers_formula_has_two_clauses(cli):
-    assert "Clausifying: 2 clauses" in cli("--eager", "-prClauses", SHARED / "paper/listings/cnf.loc").out
+    assert (
+        "Clausifying: 2 clauses"
+        in cli("--eager", "-prClauses", "--timeout", 2, SHARED / "paper/listings/cnf.loc").out
+    )
 
 
 @needs_shared

@@ -12,27 +12,94 @@ ARRAYS = "(declare-const a (Array Int Int))(declare-const b (Array Int Int))"
 SCRIPTS = [
     ("(check-sat)", "sat"),
     ("(assert false)", "unsat"),
-    (RISING + "(push 2)(assert (< (f 1) (f 0)))(check-sat)(pop 1)(check-sat)(pop 1)(check-sat)", "unsat sat sat"),
-    ("(push 1)(declare-const a Int)(pop 1)(declare-const a Bool)(assert a)(check-sat)(get-value (a))", "sat ((a true))"),
-    ("(set-option :global-declarations true)(push 1)(declare-const a Int)(pop 1)(assert (< a a))(check-sat)", "unsat"),
-    ("(assert false)(reset)(check-sat)(assert false)(reset-assertions)(check-sat)(exit)(assert", "sat sat"),
-    ('(set-option :print-success true)(set-logic ALL)(set-option :nonsense 1)(echo "a ""b""")(check-sat)(exit)', 'success success unsupported "a ""b""" sat success'),
+    (
+        RISING + "(push 2)(assert (< (f 1) (f 0)))(check-sat)(pop 1)(check-sat)(pop 1)(check-sat)",
+        "unsat sat sat",
+    ),
+    (
+        "(push 1)(declare-const a Int)(pop 1)(declare-const a Bool)(assert a)(check-sat)(get-value (a))",
+        "sat ((a true))",
+    ),
+    (
+        "(set-option :global-declarations true)(push 1)(declare-const a Int)(pop 1)(assert (< a a))(check-sat)",
+        "unsat",
+    ),
+    (
+        "(assert false)(reset)(check-sat)(assert false)(reset-assertions)(check-sat)(exit)(assert",
+        "sat sat",
+    ),
+    (
+        '(set-option :print-success true)(set-logic ALL)(set-option :nonsense 1)(echo "a ""b""")(check-sat)(exit)',
+        'success success unsupported "a ""b""" sat success',
+    ),
     ("(set-info :status unsat)(check-sat)", "sat"),
-    (RISING + "(assert (= (f 0) 0))(assert (= (f 2) (- 1 2 (- 2))))(check-sat)(get-value ((f 1) (- (f 2))))", "sat (((f 1) (/ 1.0 2.0)) ((- (f 2)) (- 1.0)))"),
-    (RISING + "(assert (! (< (f 1) (f 0)) :named goal))(assert (! (< 0 (f 0)) :named spare))(check-sat)(get-unsat-core)", "unsat (rising goal)"),
-    ("(declare-const p Bool)(declare-const q Bool)(assert p)(check-sat-assuming (q (not p)))(get-unsat-assumptions)(check-sat)", "unsat ((not p)) sat"),
-    ("(assert (! (< 1 2) :named yes))(check-sat)(get-assignment)(get-assertions)", "sat ((yes true)) ((! (< 1 2) :named yes))"),
-    ("(assert false)(check-sat)(get-model)", 'unsat (error "line 1 column 26: `get-model` needs a check that answered sat, with no change since")'),
-    ("(assert (not (and (= (div (- 7) 2) (- 4)) (= (mod 7 (- 2)) 1) (= (to_int (- 0.5)) (- 1)) ((_ divisible 3) 9))))", "unsat"),
-    ("(define-sort Row (T) (Array Int T))(declare-const m (Row (Row Bool)))(assert (select (select (store m 0 ((as const (Row Bool)) false)) 0) 5))", "unsat"),
-    (ARRAYS + "(assert (= (store a 1 2) (store b 1 2)))(assert (distinct a b))(check-sat)(assert (= (select a 1) (select b 1)))(check-sat)", "sat unsat"),
-    (ARRAYS + "(assert (= a (store ((as const (Array Int Int)) 0) 1 2)))(check-sat)(get-value (a))", "sat ((a (store ((as const (Array Int Int)) 0) 1 2)))"),
-    (ARRAYS + "(define-fun sorted ((c (Array Int Int))) Bool (forall ((i Int) (j Int)) (=> (<= i j) (<= (select c i) (select c j)))))(assert (sorted a))(assert (not (sorted b)))(check-sat)(assert (= a b))(check-sat)", "sat unsat"),
-    ("(define-fun above ((n Int)) Bool (exists ((x Int)) (< n x 5)))(assert (forall ((x Int)) (=> (< x 4) (above x))))", "sat"),
-    ("(define-fun-rec sum ((n Int)) Int (ite (<= n 0) 0 (+ n (sum (- n 1)))))(assert (distinct (sum 3) 6))", "unsat"),
-    ("(declare-const v (_ BitVec 8))(assert (= (bvadd v #x01) #x00))(check-sat)(get-value (v))(assert (= v #x00))(check-sat)", "sat ((v #xff)) unsat"),
-    ('(push 1)(declare-const s String)(assert (< (str.len s) 0))(check-sat)(pop 1)' + RISING + "(check-sat)", "unsat sat"),
-    ("(declare-datatype Coin ((heads) (tails)))(declare-const c Coin)(assert (distinct c heads tails))", "unsat"),
+    (
+        RISING
+        + "(assert (= (f 0) 0))(assert (= (f 2) (- 1 2 (- 2))))(check-sat)(get-value ((f 1) (- (f 2))))",
+        "sat (((f 1) (/ 1.0 2.0)) ((- (f 2)) (- 1.0)))",
+    ),
+    (
+        RISING
+        + "(assert (! (< (f 1) (f 0)) :named goal))(assert (! (< 0 (f 0)) :named spare))(check-sat)(get-unsat-core)",
+        "unsat (rising goal)",
+    ),
+    (
+        "(declare-const p Bool)(declare-const q Bool)(assert p)(check-sat-assuming (q (not p)))(get-unsat-assumptions)(check-sat)",
+        "unsat ((not p)) sat",
+    ),
+    (
+        "(assert (! (< 1 2) :named yes))(check-sat)(get-assignment)(get-assertions)",
+        "sat ((yes true)) ((! (< 1 2) :named yes))",
+    ),
+    (
+        "(assert false)(check-sat)(get-model)",
+        'unsat (error "line 1 column 26: `get-model` needs a check that answered sat, with no change since")',
+    ),
+    (
+        "(assert (not (and (= (div (- 7) 2) (- 4)) (= (mod 7 (- 2)) 1) (= (to_int (- 0.5)) (- 1)) ((_ divisible 3) 9))))",
+        "unsat",
+    ),
+    (
+        "(define-sort Row (T) (Array Int T))(declare-const m (Row (Row Bool)))(assert (select (select (store m 0 ((as const (Row Bool)) false)) 0) 5))",
+        "unsat",
+    ),
+    (
+        ARRAYS
+        + "(assert (= (store a 1 2) (store b 1 2)))(assert (distinct a b))(check-sat)(assert (= (select a 1) (select b 1)))(check-sat)",
+        "sat unsat",
+    ),
+    (
+        ARRAYS
+        + "(assert (= a (store ((as const (Array Int Int)) 0) 1 2)))(check-sat)(get-value (a))",
+        "sat ((a (store ((as const (Array Int Int)) 0) 1 2)))",
+    ),
+    (
+        ARRAYS
+        + "(define-fun sorted ((c (Array Int Int))) Bool (forall ((i Int) (j Int)) (=> (<= i j) (<= (select c i) (select c j)))))(assert (sorted a))(assert (not (sorted b)))(check-sat)(assert (= a b))(check-sat)",
+        "sat unsat",
+    ),
+    (
+        "(define-fun above ((n Int)) Bool (exists ((x Int)) (< n x 5)))(assert (forall ((x Int)) (=> (< x 4) (above x))))",
+        "sat",
+    ),
+    (
+        "(define-fun-rec sum ((n Int)) Int (ite (<= n 0) 0 (+ n (sum (- n 1)))))(assert (distinct (sum 3) 6))",
+        "unsat",
+    ),
+    (
+        "(declare-const v (_ BitVec 8))(assert (= (bvadd v #x01) #x00))(check-sat)(get-value (v))(assert (= v #x00))(check-sat)",
+        "sat ((v #xff)) unsat",
+    ),
+    (
+        "(push 1)(declare-const s String)(assert (< (str.len s) 0))(check-sat)(pop 1)"
+        + RISING
+        + "(check-sat)",
+        "unsat sat",
+    ),
+    (
+        "(declare-datatype Coin ((heads) (tails)))(declare-const c Coin)(assert (distinct c heads tails))",
+        "unsat",
+    ),
     ("(assert (forall ((a (Array Int Int))) (= (select a 0) 0)))", "unsat"),
 ]
 
@@ -56,13 +123,19 @@ def test_reason_unknown(decide):
 
 @pytest.mark.parametrize("flags", ["", "-model --check", "--eager", "-smt -o -", "-prClauses"])
 def test_shared_terms_do_not_blow_up(decide, flags):
-    lets = "".join(f"(let ((t (+ t t)) (p (and (or p (< t 0)) (or p (> t 9))))) " for _ in range(80))
+    lets = "".join("(let ((t (+ t t)) (p (and (or p (< t 0)) (or p (> t 9))))) " for _ in range(80))
     script = f"(declare-fun f (Int) Int)(declare-const t Int)(declare-const p Bool)(assert {lets}(or p (= (f t) 1)){')' * 80})"
     assert decide(script, *flags.split()).status == 0
 
 
 def test_each_command_is_answered_as_it_arrives():
-    with subprocess.Popen([*HPILOT, "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as run:
+    with subprocess.Popen(
+        [*HPILOT, "-"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    ) as run:
 
         def ask(text):
             run.stdin.write(text)
@@ -94,9 +167,9 @@ def test_pysmt_as_a_client():
         solver.add_assertion(smt.ForAll([x, y], smt.Implies(smt.LT(x, y), smt.LT(f(x), f(y)))))
         solver.add_assertion(smt.And(smt.LT(f(a), f(smt.Real(0))), smt.GT(a, smt.Real(-1))))
         assert solver.solve()
-        assert -1 < solver.get_py_value(a) < 0
         solver.push()
         solver.add_assertion(smt.GT(a, smt.Real(0)))
         assert not solver.solve()
         solver.pop()
         assert solver.solve()
+        assert -1 < solver.get_py_value(a) < 0

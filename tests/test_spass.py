@@ -23,7 +23,10 @@ def test_a_completion_counts_only_without_arithmetic(cli, decide):
 
 def test_one_sort_does_not_shrink_another(decide):
     assert decide(SORTS + "Query := b != c;", "-spass").verdict == "sat"
-    assert decide(SORTS + "Constants := {(d, free#1)} Query := b != c; d != a;", "-spass").verdict == "unsat"
+    assert (
+        decide(SORTS + "Constants := {(d, free#1)} Query := b != c; d != a;", "-spass").verdict
+        == "unsat"
+    )
 
 
 def test_conditionals_and_truth_values_as_arguments(decide):
@@ -33,6 +36,12 @@ def test_conditionals_and_truth_values_as_arguments(decide):
 
 
 def test_the_exported_file_runs_as_it_is(decide):
-    decide("Base := (FORALL x). forall[x] --> equal[x];\nQuery := forall[true]; NOT(equal[true]);", "-spass", "-noProver")
-    done = subprocess.run([prover_named("spass").command()[0], "p.dfg"], capture_output=True, text=True, check=True)
+    decide(
+        "Base := (FORALL x). forall[x] --> equal[x];\nQuery := forall[true]; NOT(equal[true]);",
+        "-spass",
+        "-noProver",
+    )
+    done = subprocess.run(
+        [prover_named("spass").command()[0], "p.dfg"], capture_output=True, text=True, check=True
+    )
     assert "Proof found" in done.stdout

@@ -52,7 +52,7 @@ class Dialogue:
                 self._printer.assertion(formula, f"core.{number}")
         else:
             self.add(task.formulas)
-        request = self._value_request(task.wanted) + task.follow_up
+        request = self._value_request(() if task.whole_model else task.wanted) + task.follow_up
         request += "(get-model)" * task.whole_model + "(get-unsat-core)" * task.core
         # A script starts on the first line, so that errors name the user's own lines.
         script = self._printer.take().replace("\n", " ", 1) + (task.script or "")
@@ -95,6 +95,7 @@ class Dialogue:
     def _verdict(self) -> Answer:
         while True:
             line = self._channel.read_line().strip()
+            line = re.sub(r"^unknown \([A-Z_]+\)$", "unknown", line)  # cvc5 adds its reason
             if line in _VERDICTS:
                 return Answer(_VERDICTS[line], detail="gave up" if line == "unknown" else "")
             # Z3 goes on after an error, and would answer for what is left of the problem.

@@ -100,6 +100,8 @@ class Yices(SmtProver):
 class Cvc5(SmtProver):
     name = "cvc5"
     install = "run `pip install cvc5`"
+    FINITE_MODELS = "finite-model-find true"
+    MBQI = "mbqi true"
 
     def command(self) -> list[str] | None:
         package = PathFinder.find_spec("cvc5")

@@ -15,9 +15,7 @@ from hpilot.logic import sexpr
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import InputError
 from hpilot.syntax.smtlib.script import Script, final_check, malformed
-from hpilot.syntax.source import MAX_BYTES, MAX_NESTING, Fault, Source, decode
-
-NAME = "<stdin>"
+from hpilot.syntax.source import MAX_BYTES, MAX_NESTING, STANDARD_INPUT, Fault, Source, decode
 
 
 def chunks() -> Iterator[bytes]:
@@ -39,7 +37,10 @@ def read_start(stream: Iterator[bytes]) -> tuple[bytes, bool]:
         data += chunk
         if len(data) > MAX_BYTES:
             break
-        if b"\0" not in data[:400] and Source(decode(data[: 2**20]), NAME).starts_with_command:
+        if (
+            b"\0" not in data[:400]
+            and Source(decode(data[: 2**20]), STANDARD_INPUT).starts_with_command
+        ):
             return data, True
     return data, False
 
@@ -51,7 +52,7 @@ class Dialogue:
         self._job = job
         self._script = Script()
         self._session = Session(job)
-        self._source = Source("", NAME)
+        self._source = Source("", STANDARD_INPUT)
         self._done = 0  # how much of the source has been answered
         self._checked = False
         self.faults: list[str] = []
@@ -77,7 +78,7 @@ class Dialogue:
         """Answer the commands that are complete now. True after `exit`."""
         old = self._source
         line_start = old.text.rfind("\n", 0, self._done) + 1
-        self._source = Source(old.text[line_start:] + text, NAME, old.line_of(line_start))
+        self._source = Source(old.text[line_start:] + text, STANDARD_INPUT, old.line_of(line_start))
         self._done -= line_start
         while True:
             try:
@@ -108,7 +109,7 @@ class Dialogue:
             self.faults.append(str(error))
         except OutOfTime:
             raise InputError.of(
-                "the time limit was reached while a command was read", NAME
+                "the time limit was reached while a command was read", STANDARD_INPUT
             ) from None
         else:
             return command.name == "exit"

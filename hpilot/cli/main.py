@@ -17,6 +17,9 @@ from hpilot.cli.files import check_target
 from hpilot.cli.one_input import process
 from hpilot.logic.errors import HpilotError, InputError
 
+# Terms form few cycles, and collecting at the usual rate doubles the time on a large problem.
+COLLECTOR_THRESHOLDS = (200_000, 50, 50)
+
 
 def main(words: Sequence[str]) -> int:
     console = Console.standard()
@@ -68,9 +71,7 @@ def console_main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(
-        200_000, 50, 50
-    )  # terms form few cycles, and collecting often doubles the time
+    gc.set_threshold(*COLLECTOR_THRESHOLDS)
     status = main(sys.argv[1:])
     with suppress(OSError):
         sys.stdout.flush()

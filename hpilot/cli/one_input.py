@@ -12,15 +12,16 @@ from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import HpilotError, InputError, InternalError, ProverError, clipped
 from hpilot.solve.run import timed_out
 from hpilot.syntax.reader import read_problem
-from hpilot.syntax.source import MAX_ERRORS, Source, read_bytes
+from hpilot.syntax.source import MAX_ERRORS, STANDARD_INPUT, Source, read_bytes
 
 
 def process(name: str, data: bytes | None, arguments: Arguments, console: Console) -> int:
     """`data` is the content, if it has been read already. Raises no error of H-PILoT's."""
-    job = Job(arguments, console)
+    job, from_input = Job(arguments, console), name == "-" and data is None
+    name = STANDARD_INPUT if from_input else name
     try:
         try:
-            if name == "-" and data is None:
+            if from_input:
                 return _standard_input(job)
             _source(Source.from_bytes(read_bytes(name) if data is None else data, name), job)
         except OutOfTime:
@@ -79,12 +80,14 @@ def _source(source: Source, job: Job) -> None:
 
 
 def _standard_input(job: Job) -> int:
-    from hpilot.cli.interactive import NAME, Dialogue, chunks, read_start
+    from hpilot.cli.interactive import Dialogue, chunks, read_start
 
     stream = chunks()
     data, is_dialogue = read_start(stream)
     if not is_dialogue or job.arguments.export:
-        _source(Source.from_bytes(data + b"".join(stream if is_dialogue else ()), NAME), job)
+        _source(
+            Source.from_bytes(data + b"".join(stream if is_dialogue else ()), STANDARD_INPUT), job
+        )
         return 0
     dialogue = Dialogue(job)
     dialogue.run(data, stream)

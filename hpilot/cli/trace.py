@@ -84,7 +84,7 @@ class Trace:
         self._step(heading, map(show_clause, reduction.clauses))
         forced = {
             "Solving for the variables that an equation fixes": settings.solve_variables,
-            "Minimal locality: arrays come first, and disequations are split": settings.arrays_first,
+            "Minimal locality: arrays first, with disequations split": settings.arrays_first,
             "Flattening the axioms": settings.flatten,
             "Linearizing the axioms": settings.linearize,
             "Flattening the query": settings.flatten_query,

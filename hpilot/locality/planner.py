@@ -97,7 +97,7 @@ class Planner:
     def other_fragment(self) -> Fragment | None:
         return next(filter(self._admits, self._other_fragments()), None)
 
-    def unrecognised(self, base_too: bool) -> Fragment | None:
+    def unrecognised(self, base_too: bool, pointer_sorts: Sequence[Sort]) -> Fragment | None:
         level = self.top_level
         functions = [f for f in self._by_function if f.level == level and level > 0]
         if functions:
@@ -108,7 +108,8 @@ class Planner:
             return None
         misfits = [self._misfits[clause] for clause in clauses if clause in self._misfits]
         fallback = Misfit(clauses[0], "it fits no fragment that is known to be local")
-        return Unrecognised(clauses, functions, max([fallback, *misfits], key=lambda m: m.nearness))
+        nearest = max([fallback, *misfits], key=lambda misfit: misfit.nearness)
+        return Unrecognised(clauses, functions, nearest, pointer_sorts)
 
     def _other_fragments(self) -> Iterator[Fragment]:
         yield from self._array_groups()

@@ -37,7 +37,7 @@ class Pointer(Fragment):
         if clause.body.quantified or any(v.sort not in self._sorts for v in clause.variables):
             why = "it is about pointers, but has an inner quantifier or a variable of another sort"
             raise Misfit(clause, why, "quantify over pointers only", nearness=2)
-        nested = {a for term in clause.open_terms if term.op != "app" for a in term.args}
+        nested = {a for term in clause.open_terms for a in term.args}
         for term in clause.open_terms:
             # A variable or a ground term is a cell already, so nothing about it changes.
             fields = [a for a in term.args if a.sort in self._sorts and a.free and a.op != "var"]

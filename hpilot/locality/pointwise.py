@@ -18,6 +18,7 @@ from hpilot.logic.build import conjoin, disjoin, equal, exists, forall, negate, 
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure
 from hpilot.logic.terms import Symbol, by_age, variable
+from hpilot.logic.walk import open_subterms
 from hpilot.preprocess.equations import solve_for
 
 _MOST_CLAUSES = 200  # the side conditions pair them up
@@ -57,7 +58,8 @@ class Pointwise(Fragment):
             or not patterns[0].free <= clause.body.free
         ):
             raise Misfit(clause, f"it speaks of {names} at more than one point")
-        if any(mentions(a, *patterns) for other in clause.patterns for a in other.args):
+        arguments = [argument for other in clause.patterns for argument in other.args]
+        if not set(patterns).isdisjoint(open_subterms(arguments)):
             why = f"{names} occurs inside the argument of another function"
             raise Misfit(clause, why, "state the axiom for all arguments of the outer function")
         at_point = {pattern: pattern.data(*self._point) for pattern in patterns}

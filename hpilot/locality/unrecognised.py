@@ -9,7 +9,7 @@ from hpilot.locality.ground_terms import GroundTerms, Row
 from hpilot.logic.build import equal, negate, normalised, replace, substitute
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, constant, variable
-from hpilot.logic.values import BOOL
+from hpilot.logic.values import BOOL, Sort
 from hpilot.logic.walk import subterms
 from hpilot.preprocess.equations import solve_for
 
@@ -24,10 +24,15 @@ class Unrecognised(Fragment):
     local = False
 
     def __init__(
-        self, clauses: Sequence[Clause], functions: Sequence[Symbol], misfit: Misfit
+        self,
+        clauses: Sequence[Clause],
+        functions: Sequence[Symbol],
+        misfit: Misfit,
+        pointer_sorts: Sequence[Sort],
     ) -> None:
         super().__init__(clauses, functions)
         self.misfit = misfit
+        self._pointer_sorts = pointer_sorts
         self.is_base = self.sampled = not any(function.level for function in functions)
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
@@ -38,8 +43,9 @@ class Unrecognised(Fragment):
     def _matched(self, clause: Clause, terms: GroundTerms) -> Schema | None:
         clause = self._flattened(clause)
         triggers = [(p, _solutions(p)) for p in self._patterns(clause)]
-        covered: set[Term] = set()
-        blocks = []
+        pointers = [v for v in clause.variables if v.sort in self._pointer_sorts]
+        blocks = [Block([pointer], terms.cells(pointer.sort)) for pointer in pointers]
+        covered = set(pointers)
         for _, solutions in sorted(triggers, key=lambda trigger: -len(trigger[1])):
             variables = [v for v in solutions if v not in covered]
             if variables:

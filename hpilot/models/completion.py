@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from hpilot.locality import curves
 from hpilot.locality.fragment import Fragment, Misfit
@@ -11,7 +12,7 @@ from hpilot.locality.pointwise import Pointwise
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
-from hpilot.logic.values import INT, Element, Sort, Value, ratio
+from hpilot.logic.values import Element, Sort, Value, ratio
 
 # A guess at a function that no theorem completes, given its clauses.
 Guess = Callable[[Symbol, Sequence[Clause], Structure], None]
@@ -33,8 +34,11 @@ def structure_of(
     for symbol, table in tables.items():
         default = constant(table.get((), structure.some_value(symbol.sort)), symbol.sort)
         structure.define(Definition(symbol, parameters_for(symbol), dict(table), (), default))
-    if base is not None:
-        structure.definitions |= base.definitions
+    for symbol, known in base.definitions.items() if base else ():
+        table = dict(tables.get(symbol, {}))
+        structure.definitions[symbol] = Definition(
+            symbol, known.parameters, table, known.cases, known.default
+        )
     return structure
 
 
@@ -45,6 +49,7 @@ def complete(structure: Structure, fragments: Sequence[Fragment], guess: Guess) 
             continue
         for function in fragment.functions:
             guess(function, [c for c in fragment.clauses if function in c.functions], structure)
+    structure.forget_values()  # a guess, or a side condition that fails, may change known values
     return structure
 
 
@@ -54,10 +59,11 @@ def leave_partial(function: Symbol, clauses: Sequence[Clause], structure: Struct
 
 
 def guesses() -> Iterator[Guess]:
-    """The likeliest first. Each keeps the known values."""
+    """The likeliest first."""
     yield _follow_bounds
     yield _curve(lambda f, table: curves.interpolation(f, table, _mean_slope(f, table)))
-    yield _curve(lambda f, table: curves.interpolation(f, table, 0))
+    for slope in (0, 1, -1):
+        yield _curve(partial(curves.interpolation, end_slope=slope))
     yield _curve(curves.steps)
     yield _curve(lambda f, table: curves.steps(f, table, from_below=False))
     yield _keep_default
@@ -107,8 +113,6 @@ def _curve(through: Callable[[Symbol, Table], Definition]) -> Guess:
 
 
 def _mean_slope(function: Symbol, table: Table) -> Value:
-    if function.sort == INT and function.domain != (INT,):
-        return 0
     if len(table) < 2:
         return 1
     first, last = min(table), max(table)

@@ -1,8 +1,8 @@
-"""Solving for variables: those that an equation fixes, and those in an argument such as `i + 1`."""
+"""What can be done with the equations of a clause: solve for a variable, split, or merge."""
 
 from __future__ import annotations
 
-from hpilot.logic.build import at_most, negate, shifted
+from hpilot.logic.build import at_most, less, negate, shifted
 from hpilot.logic.linear import Comparison, Linear
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import TRUE, Term
@@ -40,6 +40,30 @@ def eliminate_fixed_variables(clause: Clause) -> Clause:
             return clause
         rest = clause.with_literals(part for part in clause.literals if part is not found[0])
         clause = rest.substituted({found[1]: found[2]})
+
+
+def merge_comparisons(clause: Clause) -> Clause:
+    """`s < t or s = t` becomes `s <= t`. So does the premise `x <= y, x != y` become `x < y`."""
+    if not any(literal.op == "=" and literal.free for literal in clause.literals):
+        return clause
+    literals = list(clause.literals)
+    for equation in [part for part in literals if part.op == "=" and part.args[0].sort.numeric]:
+        low, high = equation.args
+        for strict in (less(low, high), less(high, low)) if equation.free else ():
+            if strict.op != "<":
+                continue
+            loose = at_most(*strict.args)
+            keys = [
+                comparison.key() for comparison in map(Comparison.of, (strict, loose)) if comparison
+            ]
+            for position, other in enumerate(literals):
+                comparison = Comparison.of(other) if other.free == equation.free else None
+                if comparison is not None and comparison.key() in keys:
+                    literals[position] = loose
+                    return merge_comparisons(
+                        clause.with_literals(p for p in literals if p is not equation)
+                    )
+    return clause
 
 
 def is_trivial(clause: Clause) -> bool:

@@ -13,7 +13,7 @@ from hpilot.logic.problem import Clause, Problem
 from hpilot.logic.terms import by_age
 from hpilot.logic.walk import is_open
 from hpilot.preprocess.clausify import Clausifier
-from hpilot.preprocess.equations import eliminate_fixed_variables, is_trivial
+from hpilot.preprocess.equations import eliminate_fixed_variables, is_trivial, merge_comparisons
 from hpilot.preprocess.flatten import flatten_query
 from hpilot.reduce.instances import Instance, expand, terms_of
 from hpilot.reduce.linearize import flatten, linearize
@@ -87,7 +87,7 @@ class Reduction:
         return (
             fragment
             or planner.other_fragment()
-            or planner.unrecognised(not self.settings.quantifiers)
+            or planner.unrecognised(not self.settings.quantifiers, self.settings.pointer_sorts)
         )
 
     def _solve_variables(self) -> bool:
@@ -110,7 +110,7 @@ class Reduction:
                 continue
             self.terms.add(clause.literals)
             if clause.variables:
-                self._planner.add(clause)
+                self._planner.add(merge_comparisons(clause))
             elif is_open(clause.body):  # a quantifier that the clausifier kept whole
                 self._add(self._clausified(clause), source)
             else:

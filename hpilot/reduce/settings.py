@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from hpilot.logic.values import Sort
+
 MAX_INSTANCES = 2_000_000
 
 
@@ -22,6 +24,7 @@ class Settings(NamedTuple):
     keep_base: leave the base axioms quantified, even where instances would do
     quantifiers: the prover takes them; if not, what remains is instantiated too
     hand_down: side conditions that follow from the axioms become axioms of lower levels
+    pointer_sorts: their variables range over all cells, even outside the pointer fragment
     """
 
     eager: bool = False
@@ -36,3 +39,4 @@ class Settings(NamedTuple):
     keep_base: bool = False
     quantifiers: bool = True
     hand_down: bool = False
+    pointer_sorts: tuple[Sort, ...] = ()

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
 from hpilot.backends.runner import Meter
+from hpilot.backends.smt.provers import Cvc5
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
@@ -83,6 +84,8 @@ class Attempts:
                 return _given_up(Stop.LEFT_OUT, "")
             solver = self.solver(prover.quantifiers)
             reduction = solver.reduction
+            if prover.name == "cvc5" and reduction.base and solver.features.free_sorts:
+                prover = Cvc5(Cvc5.FINITE_MODELS)  # otherwise it never says sat
             # With quantifiers left, the reduced problem may be as undecidable as the input.
             with within(self.extra_seconds if reduction.base else None).active():
                 ground = solver.decide(

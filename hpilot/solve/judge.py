@@ -65,7 +65,7 @@ class Candidate:
         try:
             return complete(structure, self._reduction.fragments, guess)
         except Undetermined:
-            return self.known_part()
+            return None
 
     def known_part(self) -> Structure | None:
         """Only the values that the instances fix."""
@@ -95,7 +95,7 @@ def judge(
     candidate = Candidate(reduction, ground, checker.decide)
     unmet = _unmet_condition(reduction, candidate, checker) if reduction.recognised else None
     if reduction.recognised and unmet is None:
-        structure = candidate.structure() if wants_model else None
+        structure = (candidate.structure() or candidate.known_part()) if wants_model else None
         return Outcome(verdict, ground, "locality", reduction, structure)
     # The user's word covers K[G], but not base axioms that were only sampled.
     if assume_local and not any(f.sampled for f in reduction.fragments):

@@ -46,6 +46,7 @@ class Options(NamedTuple):
             declared_levels=problem.has_levels and (self.eager or self.assume_local),
             textbook=self.eager or not self.rename,
             rename=self.rename,
+            pointer_sorts=tuple(problem.nulls),
             arrays_first=self.arrays or (self.eager and bool(problem.writes)),
             flatten=self.flatten,
             linearize=self.linearize,

@@ -15,6 +15,7 @@ from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import INT, Sort, Value, is_rational
 from hpilot.models.completion import Guess, guesses
 from hpilot.reduce.hierarchy import Reduction
+from hpilot.reduce.settings import Settings
 from hpilot.reduce.violations import Valuation
 from hpilot.solve.checker import Checker
 from hpilot.solve.ground import Ground, GroundSolver
@@ -47,14 +48,14 @@ class Refinement:
 
     def run(self, wants_model: bool) -> Outcome:
         if any(c.implied for found in self._start.conditions.values() for c in found):
-            reduction, ground = self._solve(hand_down=True)
+            reduction, ground = self._solve(self._settings._replace(hand_down=True))
             outcome = judge(reduction, ground, self._checker, wants_model, assume_local=False)
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
+        # Base axioms that were left quantified are refined like the rest.
+        ground_only = self._settings._replace(quantifiers=False) if self._start.base else self._settings
         for _ in range(_MOST_ROUNDS):
-            reduction, ground = self._solve(
-                quantifiers=self._start.settings.quantifiers and not self._start.base
-            )
+            reduction, ground = self._solve(ground_only)
             if ground.answer.verdict != Verdict.SAT:
                 return judge(reduction, ground, self._checker, wants_model, assume_local=False)
             candidate, known = Candidate(reduction, ground, self._checker.decide), len(self._added)
@@ -64,9 +65,9 @@ class Refinement:
                 break
         return Outcome(Verdict.UNKNOWN, ground, None, reduction)
 
-    def _solve(self, **changes: bool) -> tuple[Reduction, Ground]:
+    def _solve(self, settings: Settings) -> tuple[Reduction, Ground]:
         clauses = [*self._start.clauses, *self._added]
-        reduction = Reduction(clauses, self._start.clausifier, self._settings._replace(**changes))
+        reduction = Reduction(clauses, self._start.clausifier, settings)
         solver = GroundSolver(reduction)
         prover = self._choose(solver)
         # Small numbers keep the prover from fleeing each new instance to the far distance.

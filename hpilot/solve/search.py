@@ -24,7 +24,7 @@ _SECOND_PROVER_AFTER = 0.4
 _UNREDUCED_AFTER = 2.0
 _UNREDUCED_IF_DOUBTFUL_AFTER = 0.25
 _STAGGER = 0.05
-_CVC5_MODES = ("finite-model-find true", "mbqi true")
+_CVC5_MODES = (Cvc5.FINITE_MODELS, Cvc5.MBQI)
 
 Status = Callable[[Sequence[str]], None]
 

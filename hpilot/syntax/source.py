@@ -14,6 +14,7 @@ from hpilot.logic.problem import Origin
 MAX_BYTES = 32 * 2**20
 MAX_NESTING = 50_000
 MAX_ERRORS = 20
+STANDARD_INPUT = "<stdin>"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -68,6 +68,7 @@ def parse_statements(source: Source, log: Callable[[str], None] | None = None) -
 def _cut(source: Source) -> Iterator[tuple[str, list[Token]]]:
     section: str | None = None
     pending: list[Token] = []
+    depth = 0
 
     def flush() -> Iterator[tuple[str, list[Token]]]:
         nonlocal section
@@ -82,6 +83,11 @@ def _cut(source: Source) -> Iterator[tuple[str, list[Token]]]:
     for count, token in enumerate(_lark().lex(source.text.translate(_TYPOGRAPHY))):
         if not count & 1023:
             checkpoint()
+        depth += (token.type in _CLOSERS) - (token.type in _CLOSING)
+        if depth > MAX_NESTING:
+            message = f"nesting is past the limit of {MAX_NESTING:,} levels"
+            source.report(leaf(token).fault(message, "name some inner terms by constants"))
+            source.stop_on_errors()
         if token.type == "SEMICOLON":
             yield from flush()
         elif token.type == "ASSIGN" and pending and pending[-1].type == "NAME":
@@ -116,9 +122,6 @@ def _parse(section: str, tokens: list[Token], log: Callable[[str], None] | None)
             raise _explain(token, error.expected, opened) from None
         if token.type in _CLOSERS:
             opened.append(token)
-            if len(opened) > MAX_NESTING:
-                message = f"nesting is past the limit of {MAX_NESTING:,} levels"
-                raise leaf(token).fault(message, "name some inner terms by constants")
         elif token.type in _CLOSING:
             opened.pop()
     return tree

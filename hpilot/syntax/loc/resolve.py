@@ -207,7 +207,7 @@ class Resolver:
     def _boolean_term(self, node: Node) -> Recursion[Draft]:
         if node.kind == "call" and node.text not in self.functions and not self._is_builtin(node):
             brackets = f"a relation takes square brackets: `{node.text}[...]`"
-            hint = did_you_mean(node.text, ["NOT", "AND", "OR"], brackets)
+            hint = did_you_mean(node.text, ["NOT", "AND", "OR"] * (len(node.text) > 1), brackets)
             raise node.fault("expected a formula, but this is a term", hint)
         draft: Draft = yield self._term(node)
         slot = draft.data.result if isinstance(draft.data, Signature) else draft.data

@@ -209,6 +209,8 @@ class Script:
             del level.names[known_names:]
             level.symbols = dict(list(level.symbols.items())[:known_symbols])
             raise
+        if name.endswith("-rec"):
+            origin = origin._replace(text=_as_axioms(command))
         level.commands.append((origin, column))
 
     def _elaborate(
@@ -226,13 +228,9 @@ class Script:
             parameters = command[2] if name == "define-fun" else Group()
             function = reader.defined(parameters, reader.sort(command[-2]), command[-1])
             self._enter(level, reader.functions, command[1], function)
-        elif name == "define-fun-rec":
-            return self._recursive(level, [command[1:4]], command[4:], origin)
-        elif name == "define-funs-rec":
-            heads = [group(h, "`(name parameters sort)`", 3) for h in group(command[1], "a list")]
-            return self._recursive(
-                level, heads, group(command[2], "a body each", len(heads)), origin
-            )
+        elif name.endswith("-rec"):
+            parts = _recursive_parts(command)
+            return self._recursive(level, [h for h, _ in parts], [b for _, b in parts], origin)
         elif name == "define-sort":
             self._enter(level, reader.sorts, command[1], self._sort_definition(command))
         elif name == "declare-sort" and (len(command) == 2 or natural(command[2]) == 0):
@@ -291,6 +289,25 @@ class Script:
         level.names.append((table, text))
 
 
+def _recursive_parts(command: Group) -> list[tuple[Sequence[Expression], Expression]]:
+    if command[0] == "define-fun-rec":
+        return [(command[1:4], command[4])]
+    heads = [group(head, "`(name parameters sort)`", 3) for head in group(command[1], "a list")]
+    return list(zip(heads, group(command[2], "a body each", len(heads)), strict=True))
+
+
+def _as_axioms(command: Group) -> str:
+    """Z3 trusts that a recursive definition has a solution, and so may say a wrong `sat`."""
+    declarations: list[Any] = []
+    axioms: list[Any] = []
+    for (name, parameters, sort), body in _recursive_parts(command):
+        pairs = [group(pair, "`(name sort)`", 2) for pair in group(parameters, "a list")]
+        declarations.append(["declare-fun", name, [pair[1] for pair in pairs], sort])
+        equation = ["=", [name, *(pair[0] for pair in pairs)] if pairs else name, body]
+        axioms.append(["assert", ["forall", parameters, equation] if pairs else equation])
+    return "".join(map(sexpr.write, declarations + axioms))
+
+
 def _text(commands: list[tuple[Origin, int]], assumed: list[Origin]) -> str:
     """The commands at their own lines and columns, so that a prover's errors point right."""
     pieces, line, column = [], 1, 1
@@ -333,15 +350,15 @@ def read_script(source: Source) -> list[Command]:
             except Fault as error:
                 source.report(error)
             if commands and commands[-1].name == "exit":
-                commands.pop()
                 break
     except sexpr.Malformed as error:
         source.report(malformed(error))
-    if not source.errors and not any(c.name.startswith("check-sat") for c in commands):
+    names = {command.name for command in commands}
+    if not source.errors and names.isdisjoint(("check-sat", "check-sat-assuming")):
         if not script.has_assertions:
             end = len(source.text.rstrip())
             source.report(Fault("the file has no formula", end, hint="add `(assert ...)`"))
-        commands.append(final_check(script, source))
+        commands.insert(len(commands) - ("exit" in names), final_check(script, source))
     source.stop_on_errors()
     return commands
 

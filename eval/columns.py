@@ -1,0 +1,98 @@
+"""The problems, and the ways to run one: ours, and the raw solvers on the unreduced problem."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from pathlib import Path
+
+import hpilot
+from eval.families import FAMILIES
+from eval.measure import Limits, Timing, run_ours, run_raw
+from hpilot.backends.prover import Prover, Task
+from hpilot.backends.registry import prover_named
+from hpilot.backends.smt.provers import Cvc5
+
+PROBLEMS = Path(__file__).parent / "problems"
+
+
+class WrongVerdict(Exception):
+    pass
+
+
+class Case:
+    """A file with its header. `status` is the truth, where that is known."""
+
+    def __init__(self, path: Path, status: str | None = None) -> None:
+        self.path = path
+        self.header = dict(re.findall(r"^% (\w+): (.*)", path.read_text(), re.MULTILINE))
+        self.status = status or self.header.get("status")
+        self.flags = self.header.get("flags", "").split()
+        self.name = self.header.get("row", path.stem)
+
+    @cached_property
+    def unreduced(self) -> Task:
+        """SMT-LIB as it was written; `.loc` formula by formula."""
+        problem = hpilot.load(self.path, real="-real" in self.flags)
+        return Task(problem.formulas, script=problem.script() if problem.script else None)
+
+
+def paper_cases() -> list[Case]:
+    return [Case(path) for path in sorted(PROBLEMS.glob("*.loc"))]
+
+
+def family_case(name: str, size: int, sat: bool, folder: Path) -> Case:
+    status = "sat" if sat else "unsat"
+    path = folder / f"{name} {size} {status}.loc"
+    path.write_text(FAMILIES[name].generate(size, sat))
+    return Case(path, status)
+
+
+def _ours(flags: Sequence[str], case: Case, limits: Limits) -> Timing:
+    return run_ours(case.path, [*case.flags, *flags], limits)
+
+
+def _raw(prover: Prover, case: Case, limits: Limits) -> Timing:
+    """The solver alone is timed: its input is written beforehand."""
+    command, task = prover.command(), case.unreduced
+    if command is None or prover.unsupported(task):
+        return Timing("unsupported")
+    timing = run_raw(command, prover.render(task), limits)
+    if prover.name == "spass" and task.features.arithmetic and timing.answer != "unsat":
+        return Timing("unsupported")  # it knows no arithmetic, so only a proof would count
+    return timing
+
+
+Column = Callable[[Case, Limits], Timing]
+OURS: dict[str, Column] = {
+    "eager": partial(_ours, ["--eager", "-yices"]),
+    "K[G]": partial(_ours, ["--eager", "-yices", "-noSeparation"]),
+    "default": partial(_ours, []),
+    "portfolio": partial(_ours, ["--portfolio"]),
+}
+CVC5_MODES: dict[str, Column] = {
+    "cvc5": partial(_raw, Cvc5()),
+    "cvc5 mbqi": partial(_raw, Cvc5(Cvc5.MBQI)),
+    "cvc5 fmf": partial(_raw, Cvc5(Cvc5.FINITE_MODELS)),
+}
+RAW: dict[str, Column] = {
+    "z3": partial(_raw, prover_named("z3")),
+    **CVC5_MODES,
+    "yices": partial(_raw, prover_named("yices")),
+    "spass": partial(_raw, prover_named("spass")),
+}
+COLUMNS = OURS | RAW
+
+
+def measure(column: str, case: Case, limits: Limits) -> Timing:
+    timing = COLUMNS[column](case, limits)
+    if timing.decided and case.status not in (None, timing.answer):
+        raise WrongVerdict(f"{column} says {timing.answer} on {case.name}, which is {case.status}")
+    return timing
+
+
+def best(timings: Sequence[Timing]) -> Timing:
+    return min(
+        timings, key=lambda timing: (not timing.decided, timing.answer != "unknown", timing.cpu)
+    )
