@@ -10,7 +10,7 @@ from typing import Any
 from hpilot.backends.registry import NAMES
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
-from hpilot.reduce.reduced import ReducedProblem
+from hpilot.reduce.reduced import ReducedProblem, purifiable
 from hpilot.reduce.settings import TooLarge
 from hpilot.solve.attempts import Attempts, past_limit
 from hpilot.solve.options import Options
@@ -35,7 +35,8 @@ def reduce(problem: Problem, *, eager: bool = False) -> ReducedProblem:
     if problem.foreign:
         raise InputError([problem.warnings[0]._replace(severity="error")])
     try:
-        return ReducedProblem(Attempts(problem, Options(eager=eager)).solver().reduction)
+        reduction = Attempts(problem, Options(eager=eager)).solver().reduction
+        return ReducedProblem(reduction, purifiable(reduction))
     except TooLarge as error:
         raise past_limit(problem, error) from None
 

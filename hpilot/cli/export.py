@@ -13,7 +13,7 @@ from hpilot.cli.files import check_target, is_same_file, write_whole
 from hpilot.cli.trace import Trace
 from hpilot.logic.errors import InputError, printable
 from hpilot.logic.problem import Problem
-from hpilot.reduce.reduced import ReducedProblem
+from hpilot.reduce.reduced import ReducedProblem, purifiable
 from hpilot.reduce.settings import TooLarge
 from hpilot.solve.attempts import Attempts, forced_features, past_limit, unreduced_formulas
 from hpilot.solve.judge import needs_values
@@ -34,7 +34,8 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
         formulas = unreduced_formulas(problem, options)
         if options.process and not problem.foreign:
             reduction = attempts.solver(prover.quantifiers).reduction
-            formulas = ReducedProblem(reduction, options.separate, not prover.functions).formulas
+            purified = purifiable(reduction, not prover.functions) if options.separate else ()
+            formulas = ReducedProblem(reduction, purified).formulas
             meaning = "`unsat` carries over to the input, and so does `sat`."
             if needs_values(reduction):
                 meaning = "`unsat` carries over to the input; `sat` need not."

@@ -33,20 +33,25 @@ class ArrayProperty(Fragment):
     def __init__(self, clauses: Sequence[Clause], functions: Sequence[Symbol]) -> None:
         super().__init__(clauses, functions)
         self.index_terms: list[Term] = []
+        self._arrays = set(functions)
         self._guard_terms: list[Term] = []
+        for clause in clauses:
+            self._read_indices(clause)
         self._split = [part for c in clauses for part in split_disequations(_without_strictness(c))]
         for clause in self._split:
-            self._read(clause)
+            self._read_guards(clause)
 
-    def _read(self, clause: Clause) -> None:
+    def _read_indices(self, clause: Clause) -> None:
         if clause.body.quantified or any(v.sort != INT for v in clause.variables):
             raise Misfit(clause, "an array property has int variables, and no inner quantifier")
-        for read in (pattern for pattern in clause.patterns if pattern.data in self.functions):
+        for read in (pattern for pattern in clause.patterns if pattern.data in self._arrays):
             if any(index.sort != INT or (index.free and index.op != "var") for index in read.args):
                 why = f"an index of `{read.data.name}` is neither a variable nor a ground int"
                 mend = "write `i <= j --> a(i) <= a(j)` in place of `a(i) <= a(i + 1)`"
                 raise Misfit(clause, why, mend, nearness=1)
             self._guard_terms += [index for index in read.args if not index.free]
+
+    def _read_guards(self, clause: Clause) -> None:
         guards: set[Term] = set()
         for term in clause.open_terms:
             comparison = Comparison.of(term) if term.op != "not" else None
@@ -54,7 +59,7 @@ class ArrayProperty(Fragment):
                 self._read_guard(clause, term)
                 guards.add(term)
         outside = subterms(
-            clause.literals, lambda t: t not in guards and t.data not in self.functions
+            clause.literals, lambda t: t not in guards and t.data not in self._arrays
         )
         if any(term.op == "var" for term in outside):
             why = "a variable is used as a value, and not only as an index"

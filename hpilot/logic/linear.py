@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from hpilot.logic.terms import Term, constant, make
 from hpilot.logic.values import INT, REAL, Rational, Sort, exact, is_rational, ratio
@@ -128,6 +129,13 @@ class Comparison(NamedTuple):
             literal, holds = literal.args[0], not holds
         if literal.op not in ("=", "<=", "<") or not literal.args[0].sort.numeric:
             return None
+        known = _normal_forms[holds].get(literal)
+        if known is None:
+            known = _normal_forms[holds][literal] = cls._of_atom(literal, holds)
+        return known
+
+    @classmethod
+    def _of_atom(cls, literal: Term, holds: bool) -> Comparison:
         left, relation = Linear.of(make("-", literal.args)), literal.op
         if not holds:
             left, relation = left.times(-1), {"=": "!=", "<=": "<", "<": "<="}[relation]
@@ -153,6 +161,12 @@ class Comparison(NamedTuple):
         """Whether the comparison holds when its atoms add up to `total`."""
         value = total + self.left.offset
         return {"<=": value <= 0, "<": value < 0, "=": value == 0, "!=": value != 0}[self.relation]
+
+
+# Each fragment asks about the same literals.
+_normal_forms: dict[bool, WeakKeyDictionary[Term, Comparison]] = {
+    holds: WeakKeyDictionary() for holds in (False, True)
+}
 
 
 def contradictory(literals: Iterable[Term]) -> bool:

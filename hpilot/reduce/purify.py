@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Container, Iterator
 
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.build import Rewriter, build, build_unsimplified
@@ -14,17 +14,17 @@ from hpilot.preprocess.clausify import Clausifier
 class Purifier:
     """`definitions` maps each function to its purified applications and their names."""
 
-    def __init__(self, names: Clausifier, is_purified: Callable[[Symbol], bool]) -> None:
+    def __init__(self, names: Clausifier, functions: Container[Symbol]) -> None:
         self.definitions: dict[Symbol, dict[Term, Term]] = {}
         self._names = names
-        self._is_purified = is_purified
+        self._functions = functions
         self._rewrite = Rewriter(self._step, make)
 
     def __call__(self, term: Term) -> Term:
-        return self._rewrite(term)
+        return self._rewrite(term) if self._functions else term
 
     def _step(self, term: Term) -> Term:
-        if term.op != "app" or not term.args or not self._is_purified(term.data):
+        if term.op != "app" or term.data not in self._functions:
             return term
         name = self._names.fresh("e", (), term.sort)()
         self.definitions.setdefault(term.data, {})[term] = name

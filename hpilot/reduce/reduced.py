@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Container
 
 from hpilot.backends.prover import Task
 from hpilot.backends.smt.provers import Z3
@@ -14,15 +14,15 @@ from hpilot.reduce.purify import Purifier
 from hpilot.reduce.settings import MAX_INSTANCES, TooLarge
 
 
-def purifiable(reduction: Reduction, base_too: bool = False) -> Callable[[Symbol], bool]:
+def purifiable(reduction: Reduction, base_too: bool = False) -> frozenset[Symbol]:
     """Base functions stay, unless `base_too`. One that a quantified axiom speaks of must."""
     kept = {function for clause in reduction.base for function in clause.functions}
-    return lambda symbol: symbol not in kept and (base_too or symbol.level > 0)
+    functions = {term.data for term in reduction.terms.applications if term.args}
+    return frozenset(f for f in functions - kept if base_too or f.level > 0)
 
 
-def congruence_count(reduction: Reduction, base_too: bool = False) -> int:
-    is_purified = purifiable(reduction, base_too)
-    counts = Counter(t.data for t in reduction.terms.applications if is_purified(t.data))
+def congruence_count(reduction: Reduction, functions: Container[Symbol]) -> int:
+    counts = Counter(t.data for t in reduction.terms.applications if t.data in functions)
     return sum(count * (count - 1) // 2 for count in counts.values())
 
 
@@ -37,22 +37,17 @@ class ReducedProblem:
     was recognised, `fragments` names them, and `smtlib()` is the problem as SMT-LIB.
     """
 
-    def __init__(self, reduction: Reduction, purify: bool = True, base_too: bool = False) -> None:
+    def __init__(self, reduction: Reduction, purified: Container[Symbol]) -> None:
         simplify = not reduction.settings.eager
-        count = reduction.size + congruence_count(reduction, base_too)
-        if purify and count > MAX_INSTANCES:
+        if (count := reduction.size + congruence_count(reduction, purified)) > MAX_INSTANCES:
             raise TooLarge(count, "instances and congruence clauses")
         made = expand(reduction.schemas, simplify)
         self.sources = [*made, *fixed_part(reduction)]
-        self.purifier = Purifier(reduction.clausifier, purifiable(reduction, base_too))
-        self.formulas = [source.formula for source in self.sources]
-        self.terms = reduction.terms.applications
-        self.congruences = []
-        if purify:
-            self.terms = list(map(self.purifier, self.terms))
-            self.formulas = list(map(self.purifier, self.formulas))
-            self.congruences = list(self.purifier.all_congruences(simplify))
-            self.formulas += self.congruences
+        self.purifier = Purifier(reduction.clausifier, purified)
+        self.terms = list(map(self.purifier, reduction.terms.applications))
+        self.formulas = [self.purifier(source.formula) for source in self.sources]
+        self.congruences = list(self.purifier.all_congruences(simplify))
+        self.formulas += self.congruences
         self.instances = len(made) + reduction.instances_passed_down
         self.definitions = sum(map(len, self.purifier.definitions.values()))
         self.clauses = len(self.formulas)

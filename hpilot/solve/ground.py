@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hpilot.backends.features import Features, features_of
@@ -13,6 +13,7 @@ from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
 from hpilot.locality.neighbours import Neighbours
 from hpilot.logic.terms import Symbol
+from hpilot.logic.values import INT
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.purify import Purifier
@@ -20,8 +21,9 @@ from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, 
 
 _LAZY_ABOVE = 1500
 _EAGER_UP_TO = 50_000
-_MOST_LAZY_ROUNDS = 12
+_MOST_LAZY_ROUNDS = 5
 _CONGRUENCE_BY_PROVER_ABOVE = 150
+_MOST_FOR_ARRAYS = 10_000
 
 
 class Ground(NamedTuple):
@@ -45,30 +47,39 @@ class GroundSolver:
         self._separate = separate
         self._forced = forced or Features()
         self._lock = threading.RLock()
-        self._written: dict[tuple[bool, bool], ReducedProblem] = {}
+        self._written: dict[frozenset[Symbol], ReducedProblem] = {}
         formulas = [instance.formula for instance in fixed_part(reduction)]
         bodies = [schema.clause.body for schema in reduction.schemas]
         self.features = features_of([*formulas, *bodies, *reduction.terms.applications])
 
     def written_for(self, prover: Prover) -> ReducedProblem:
-        """An SMT prover does congruence better than n * n clauses do, if the problem is linear."""
-        purify = self._separate and (
-            self.reduction.settings.eager
-            or self.features.nonlinear
-            or not isinstance(prover, SmtProver)
-            or congruence_count(self.reduction) <= _CONGRUENCE_BY_PROVER_ABOVE
-        )
-        form = (purify, purify and (self.features.nonlinear or not prover.functions))
+        purified = self._purified(prover)
         with self._lock:
-            if form not in self._written:
-                self._written[form] = ReducedProblem(self.reduction, *form)
-            return self._written[form]
+            if purified not in self._written:
+                self._written[purified] = ReducedProblem(self.reduction, purified)
+            return self._written[purified]
+
+    def _purified(self, prover: Prover) -> frozenset[Symbol]:
+        """An SMT prover's own congruence beats n * n clauses, except for nonlinear problems and
+        for chains of arrays, where the clauses give it equations between indices to split on."""
+        if not self._separate:
+            return frozenset()
+        reduction = self.reduction
+        every = purifiable(reduction, self.features.nonlinear or not prover.functions)
+        must = reduction.settings.eager or self.features.nonlinear
+        if must or not isinstance(prover, SmtProver):
+            return every
+        if congruence_count(reduction, every) <= _CONGRUENCE_BY_PROVER_ABOVE:
+            return every
+        arrays = every & {f for g in reduction.fragments for f in g.functions if f.domain == (INT,)}
+        is_chain = len(arrays) > 2 and congruence_count(reduction, arrays) <= _MOST_FOR_ARRAYS
+        return arrays if is_chain else frozenset()
 
     def is_lazy(self, prover: Prover) -> bool:
         reduction = self.reduction
         pairs = sum(schema.size for schema in reduction.schemas if len(schema.blocks) > 1)
         if self.features.nonlinear and self._separate:
-            pairs += congruence_count(reduction, base_too=True)
+            pairs += congruence_count(reduction, self._lazily_purified())
         inexact = self.features.nonlinear and prover.name == "yices"
         can = isinstance(prover, SmtProver) and not (reduction.base or inexact)
         return can and not reduction.settings.eager and pairs > _LAZY_ABOVE
@@ -99,7 +110,7 @@ class GroundSolver:
 
         rounds = _MOST_LAZY_ROUNDS if self.reduction.size <= _EAGER_UP_TO else None
         with self._lock:
-            purifier = Purifier(self.reduction.clausifier, self._has_lazy_congruence())
+            purifier = Purifier(self.reduction.clausifier, self._lazily_purified())
             search = LazySearch(self.reduction, purifier)
         features = self.features._replace(functions=any(term.args for term in search.terms))
         try:
@@ -113,13 +124,12 @@ class GroundSolver:
         given = [*search.given, *search.fixed]
         return Ground(answer, given, Task([], search.terms), count, len(search.sent), lazy=True)
 
-    def _has_lazy_congruence(self) -> Callable[[Symbol], bool]:
+    def _lazily_purified(self) -> frozenset[Symbol]:
         """Axioms over an order imply congruence, or nearly so; a prover's own would be a cost."""
-        ordered = {
-            f
-            for s in self.reduction.schemas
-            if isinstance(s.shortcut, Neighbours)
-            for f in s.clause.functions
-        }
-        may = purifiable(self.reduction, base_too=True)
-        return lambda f: self._separate and may(f) and (self.features.nonlinear or f in ordered)
+        every = purifiable(self.reduction, base_too=True) if self._separate else frozenset()
+        ordered = [s for s in self.reduction.schemas if isinstance(s.shortcut, Neighbours)]
+        return (
+            every
+            if self.features.nonlinear
+            else every & {f for s in ordered for f in s.clause.functions}
+        )

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from hpilot.backends.features import features_of
 from hpilot.backends.prover import Answer, Verdict
 from hpilot.locality.fragment import Condition
 from hpilot.logic.budget import OutOfTime, checkpoint, within
@@ -21,6 +22,7 @@ from hpilot.solve.checker import Checker
 from hpilot.solve.ground import Ground
 
 _CONDITION_SECONDS = 5.0
+_MOST_FACTS = 100  # for the first, quick attempt
 
 
 class Outcome(NamedTuple):
@@ -110,9 +112,12 @@ def _unmet_condition(
     """A side condition may be valid, follow from the lower levels and the query, or hold in the
     model at hand. Each way, it holds in the structure that is completed from the bottom up."""
     conditions = [c for found in reduction.conditions.values() for c in found]
-    if not conditions or checker.follows(conjoin(c.formula for c in conditions), []):
-        return None
     facts = [fact.clause for fact in reduction.facts]
+    plain_facts = [fact for fact in facts if not features_of(fact.literals).functions]
+    if not conditions or checker.follows(
+        conjoin(c.formula for c in conditions), plain_facts[:_MOST_FACTS]
+    ):
+        return None
     structure = None
     for position, fragment in enumerate(reduction.fragments):
         if not (own := reduction.conditions[fragment]):

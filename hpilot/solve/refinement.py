@@ -53,7 +53,9 @@ class Refinement:
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
         # Base axioms that were left quantified are refined like the rest.
-        ground_only = self._settings._replace(quantifiers=False) if self._start.base else self._settings
+        ground_only = (
+            self._settings._replace(quantifiers=False) if self._start.base else self._settings
+        )
         for _ in range(_MOST_ROUNDS):
             reduction, ground = self._solve(ground_only)
             if ground.answer.verdict != Verdict.SAT:
