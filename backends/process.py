@@ -12,7 +12,6 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Self
 
 from hpilot.backends import family
 from hpilot.backends.prover import Stop
@@ -41,10 +40,10 @@ class Process:
     Input is written and both outputs are drained in one loop, so no full pipe blocks either side.
     """
 
-    def __init__(self, command: Sequence[str], memory_mb: float | None = None) -> None:
+    def __init__(self, command: Sequence[str]) -> None:
         self.peak_mb = 0.0
         self.cpu_seconds = 0.0
-        self._memory_mb = memory_mb
+        self.memory_mb: float | None = None
         self._unsent: deque[memoryview] = deque()
         self._closing = False
         self._decoder = codecs.getincrementaldecoder("utf-8")("replace")
@@ -72,12 +71,6 @@ class Process:
         self._input, self._output = self._child.stdin, self._child.stdout
         self._open = {self._output.fileno(), self._child.stderr.fileno()}
         os.set_blocking(self._input.fileno(), False)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.end()
 
     def send(self, text: str) -> None:
         self._unsent.append(memoryview(text.encode("utf-8", "replace")))
@@ -179,8 +172,8 @@ class Process:
         used = self._family.memory_mb()
         self._measured = time.monotonic()
         self.peak_mb = max(self.peak_mb, used)
-        if self._memory_mb is not None and used > self._memory_mb:
-            raise Ended(Stop.MEMORY, f"went past {self._memory_mb:g} MB")
+        if self.memory_mb is not None and used > self.memory_mb:
+            raise Ended(Stop.MEMORY, f"went past {self.memory_mb:g} MB")
 
     def _exit_status(self) -> int | None:
         """Leaves the child unreaped, so that its process group cannot be reused before `end`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from hpilot.backends.process import Ended, Process
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
@@ -23,7 +23,8 @@ class Meter:
     @contextmanager
     def running(self, command: list[str]) -> Iterator[Process]:
         started = time.monotonic()
-        process = Process(command, self.memory_mb)
+        process = _claim_standby(command) or Process(command)
+        process.memory_mb = self.memory_mb
         try:
             yield process
         finally:
@@ -41,6 +42,27 @@ class Meter:
                 return prover.ask(process, task)
         except Ended as ending:
             return Answer(Verdict.UNKNOWN, ending.stop, str(ending))
+
+
+_standby: dict[tuple[str, ...], Process] = {}
+
+
+def _claim_standby(command: list[str]) -> Process | None:
+    return _standby.pop(tuple(command), None)
+
+
+@contextmanager
+def standing_by(prover: Prover) -> Iterator[None]:
+    """Start a prover now, so that it is ready by the time that the problem has been read."""
+    command = prover.command() or []
+    if command:
+        with suppress(Ended):  # the run that needs it meets the same fault, and reports it
+            _standby[tuple(command)] = Process(command)
+    try:
+        yield
+    finally:
+        if unused := _claim_standby(command):
+            unused.end()
 
 
 def command_of(prover: Prover) -> list[str]:

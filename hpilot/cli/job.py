@@ -11,6 +11,7 @@ from hpilot.cli.arguments import Arguments, options_of
 from hpilot.cli.console import Console
 from hpilot.cli.report import print_result, write_attachments
 from hpilot.logic.budget import within
+from hpilot.logic.errors import Diagnostic
 from hpilot.logic.problem import Problem
 from hpilot.solve.attempts import Attempts
 from hpilot.solve.result import Result
@@ -26,6 +27,7 @@ class Job:
         self.options = options_of(arguments)
         self.started = time.monotonic()
         self.reading_seconds = 0.0
+        self._warned: set[Diagnostic] = set()
 
     @property
     def remaining(self) -> float | None:
@@ -59,8 +61,11 @@ class Job:
         return result
 
     def warn(self, problem: Problem) -> None:
+        """Once each, though a script may check many times."""
         for warning in problem.warnings:
-            self.console.err(str(warning))
+            if warning not in self._warned:
+                self._warned.add(warning)
+                self.console.err(str(warning))
 
     def _run(
         self, problem: Problem, model: bool, core: bool, before: Callable[[Attempts], None] | None

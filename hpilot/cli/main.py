@@ -8,9 +8,11 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import NoReturn
 
+from hpilot.backends.registry import prover_named
+from hpilot.backends.runner import standing_by
 from hpilot.cli.arguments import Arguments, parse_arguments, usage_error
 from hpilot.cli.console import Console
 from hpilot.cli.files import check_target
@@ -57,7 +59,10 @@ def _dispatch(arguments: Arguments, console: Console) -> int:
 
         if not (find_spec("matplotlib") and find_spec("networkx")):
             raise usage_error("`--plot` needs matplotlib and networkx", "install `hpilot[plot]`")
-    return process(first, None, arguments, console)
+    # Yices, the usual choice, starts in 2 ms. A prover that is asked for may take 50.
+    asked = arguments.provers if len(arguments.provers) == 1 and not arguments.export else []
+    with standing_by(prover_named(asked[0])) if asked else nullcontext():
+        return process(first, None, arguments, console)
 
 
 def _terminate(number: int, _frame: object) -> NoReturn:

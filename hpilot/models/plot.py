@@ -103,7 +103,14 @@ def _curve(model: Model, function: Symbol, axes: Any) -> None:
     if function.domain == (INT,):
         stride = max(1, (high - low) // _MOST_BARS)
         xs = sorted({*range(low, high + 1, stride), *(x for (x,) in marked if low <= x <= high)})
-        axes.bar(xs, [_at(model, function, x) for x in xs], 0.8 * stride, color="#a9c8e4")
+        axes.bar(
+            xs,
+            [_at(model, function, x) for x in xs],
+            0.8 * stride,
+            color="#a9c8e4",
+            edgecolor=_COLOURS[0],
+        )
+        axes.use_sticky_edges = False
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
         xs = [exact(low + Fraction((high - low) * n, 400)) for n in range(401)]
@@ -113,7 +120,7 @@ def _curve(model: Model, function: Symbol, axes: Any) -> None:
         axes.plot(*place, "o", color=_COLOURS[1])
         if len(marked) <= _MOST_LABELS:
             label = clipped(" = ".join(map(show, terms)), 30)
-            axes.annotate(label, place, xytext=(-4, 7), textcoords="offset points", ha="center")
+            axes.annotate(label, place, xytext=(4, 7), textcoords="offset points", ha="right")
     axes.margins(y=0.15)
     axes.grid(alpha=0.25)
     axes.set_title(clipped(function.name, 40))
@@ -203,7 +210,7 @@ def _draw(
             if start == end:
                 boxes[start].set_text(f"{boxes[start].get_text()}\n{clipped(name, 30)}: itself")
                 continue
-            bend = 0 if edges is order else 0.1 + 0.08 * number
+            bend = 0 if edges is order else (0.35 if order else 0.1) + 0.08 * number
             style = {"arrowstyle": "-|>", "color": colour, "connectionstyle": f"arc3,rad={bend}"}
             patches = {
                 "patchA": boxes[start].get_bbox_patch(),

@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import itertools
 import math
+import textwrap
 from collections.abc import Callable
 
+from hpilot.logic.build import negate
 from hpilot.logic.errors import printable
+from hpilot.logic.linear import contradictory
 from hpilot.logic.structure import Definition, Structure, Undetermined
 from hpilot.logic.terms import Term, constant
-from hpilot.logic.values import Value
+from hpilot.logic.values import BOOL, Value
 from hpilot.syntax.notation import show
 
 _LARGEST_LISTED = 64
 
 
-def without_redundant_points(definition: Definition, structure: Structure) -> Definition:
-    """Drop the table entries that the cases give anyway."""
+def tidied(definition: Definition, structure: Structure) -> Definition:
+    """Drop the table entries that the cases give anyway, and a default that is never reached."""
     if definition.default is None or any(part.quantified for part in definition.parts()):
         return definition
     rule = Definition(
         definition.symbol, definition.parameters, {}, definition.cases, definition.default
     )
+    # Where the cases cover everything, the last needs no condition.
+    if 0 < len(rule.cases) <= _LARGEST_LISTED and contradictory(negate(c) for c, _ in rule.cases):
+        rule.default = rule.cases.pop()[1]
     body = rule.body()
     try:
         rule.table = {
@@ -40,13 +46,19 @@ def describe_function(
     symbol = definition.symbol
     finite = not any(sort.numeric for sort in symbol.domain) and structure.total
     universes = [structure.universe(sort) for sort in symbol.domain] if finite else []
-    if finite and math.prod(map(len, universes)) <= _LARGEST_LISTED:
+    size = math.prod(map(len, universes))
+    if finite and symbol.sort == BOOL and size <= _LARGEST_LISTED**2:
+        points = [point for point in itertools.product(*universes) if structure.call(symbol, point)]
+        members = ", ".join(f"[{', '.join(map(value_text, point))}]" for point in points)
+        text = f"{printable(symbol.name)} holds at {members or 'no point'}"
+        return textwrap.wrap(text, 100, subsequent_indent="    ")
+    if finite and size <= _LARGEST_LISTED:
         return [
             f"{show(symbol(*map(constant, point, symbol.domain)), value_text)} = "
             + value_text(structure.call(symbol, point))
             for point in itertools.product(*universes)
         ]
-    definition = without_redundant_points(definition, structure)
+    definition = tidied(definition, structure)
     definition.table = dict(sorted(definition.table.items()))
     head = printable(f"{show(symbol(*definition.parameters))} =")
     last = "some value" if definition.default is None else show(definition.default, value_text)

@@ -12,7 +12,7 @@ from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Definition, Structure
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import Element, Sort, Value
-from hpilot.models.readable import without_redundant_points
+from hpilot.models.readable import tidied
 from hpilot.syntax.smtlib.theories import ARITIES
 
 _KEYWORDS = "as let forall exists match par lambda _ ! NUMERAL DECIMAL STRING assert push pop exit"
@@ -56,7 +56,7 @@ class ModelPrinter(Printer):
 
     def _define(self, definition: Definition) -> str:
         symbol, remark = definition.symbol, ""
-        definition = without_redundant_points(definition, self._structure)
+        definition = tidied(definition, self._structure)
         if definition.default is None:
             remark = " ; partial: right at the points that it lists"
             filler = constant(self._structure.some_value(symbol.sort), symbol.sort)

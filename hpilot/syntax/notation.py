@@ -63,6 +63,9 @@ def _show_node(term: Term, shown: dict[Term, Shown]) -> Shown:
         return f" {op} ".join([operand(args[0], strength), *rest]), strength
     if op == "to_real":
         return shown[args[0]]
+    if op == "ite" and args[0].op == "<=" and set(args[0].args) == set(args[1:]):
+        pair = ", ".join(shown[side][0] for side in args[0].args)
+        return f"{'min' if args[1] is args[0].args[0] else 'max'}({pair})", _ATOM
     if op == "ite":
         condition, then, otherwise = (shown[argument][0] for argument in args)
         return f"(if {condition} then {then} else {otherwise})", _ATOM

@@ -12,6 +12,7 @@ from hpilot.logic.problem import Assertion, Origin, Problem
 from hpilot.logic.sexpr import Atom, Expression, Group
 from hpilot.logic.terms import Symbol, variable
 from hpilot.logic.values import Sort
+from hpilot.syntax.smtlib.original import as_axioms, recursive_parts, script_text
 from hpilot.syntax.smtlib.sorts import AnyTerm, ArraySort, Foreign, body_of, fault, name_of
 from hpilot.syntax.smtlib.terms import (
     Function,
@@ -128,7 +129,7 @@ class Script:
             except Foreign as reason:
                 note = _note(source, assumed[0], reason)
         commands = [command for level in self._levels for command in level.commands]
-        script = partial(_text, commands, origins)
+        script = partial(script_text, commands, origins)
         if note is not None:
             return Problem(source.name, [], [], warnings=[note], script=script, foreign=True)
         ranks = {s: rank for level in self._levels for s, rank in level.symbols.items()}
@@ -210,7 +211,7 @@ class Script:
             level.symbols = dict(list(level.symbols.items())[:known_symbols])
             raise
         if name.endswith("-rec"):
-            origin = origin._replace(text=_as_axioms(command))
+            origin = origin._replace(text=as_axioms(command))
         level.commands.append((origin, column))
 
     def _elaborate(
@@ -229,7 +230,7 @@ class Script:
             function = reader.defined(parameters, reader.sort(command[-2]), command[-1])
             self._enter(level, reader.functions, command[1], function)
         elif name.endswith("-rec"):
-            parts = _recursive_parts(command)
+            parts = recursive_parts(command)
             return self._recursive(level, [h for h, _ in parts], [b for _, b in parts], origin)
         elif name == "define-sort":
             self._enter(level, reader.sorts, command[1], self._sort_definition(command))
@@ -287,39 +288,6 @@ class Script:
             raise fault(name, f"`{text}` is already declared", "use another name")
         table[text] = meaning
         level.names.append((table, text))
-
-
-def _recursive_parts(command: Group) -> list[tuple[Sequence[Expression], Expression]]:
-    if command[0] == "define-fun-rec":
-        return [(command[1:4], command[4])]
-    heads = [group(head, "`(name parameters sort)`", 3) for head in group(command[1], "a list")]
-    return list(zip(heads, group(command[2], "a body each", len(heads)), strict=True))
-
-
-def _as_axioms(command: Group) -> str:
-    """Z3 trusts that a recursive definition has a solution, and so may say a wrong `sat`."""
-    declarations: list[Any] = []
-    axioms: list[Any] = []
-    for (name, parameters, sort), body in _recursive_parts(command):
-        pairs = [group(pair, "`(name sort)`", 2) for pair in group(parameters, "a list")]
-        declarations.append(["declare-fun", name, [pair[1] for pair in pairs], sort])
-        equation = ["=", [name, *(pair[0] for pair in pairs)] if pairs else name, body]
-        axioms.append(["assert", ["forall", parameters, equation] if pairs else equation])
-    return "".join(map(sexpr.write, declarations + axioms))
-
-
-def _text(commands: list[tuple[Origin, int]], assumed: list[Origin]) -> str:
-    """The commands at their own lines and columns, so that a prover's errors point right."""
-    pieces, line, column = [], 1, 1
-    for origin, start in sorted(commands, key=lambda command: (command[0].line, command[1])):
-        if origin.line > line:
-            pieces.append("\n" * (origin.line - line))
-            line, column = origin.line, 1
-        pieces.append(" " * (start - column) + origin.text)
-        line += origin.text.count("\n")
-        last = origin.text.rpartition("\n")[2]
-        column = len(last) + (1 if "\n" in origin.text else max(start, column))
-    return "".join(pieces) + "".join(f"\n(assert {origin.text})" for origin in assumed)
 
 
 def _always(term: AnyTerm) -> Callable[[Sequence[AnyTerm]], AnyTerm]:
