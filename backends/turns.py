@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+import bisect
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from hpilot.logic.budget import checkpoint
 
-_FIRST_SECONDS = 0.15
-_LONGEST_SECONDS = 1.0
+_SHORTEST_SECONDS = 0.15
 
 
 def available_cores() -> int:
@@ -23,27 +22,31 @@ def available_cores() -> int:
 
 
 class Track:
-    """The first `width` turns in the queue may run."""
+    """The first `width` turns in the queue may run. The rest wait, those that ran least first."""
 
     def __init__(self, width: int) -> None:
         self.width = width
-        self.queue: deque[Turn] = deque()
+        self.queue: list[Turn] = []
         self.changed = threading.Condition()
+
+    def line_up(self, turn: Turn) -> None:
+        bisect.insort(
+            self.queue, turn, lo=min(self.width, len(self.queue)), key=lambda t: t.seconds
+        )
+        self.changed.notify_all()
 
 
 class Turn:
-    """A racer's place on the track. Its turns get longer, so that quick answers come first.
-
-    A `favourite` keeps its place if there is another for the rest to share.
-    """
+    """A racer's place on the track. It gives way to one that has had less time, so quick answers
+    come first. A `favourite` keeps its place if there is another for the rest to share."""
 
     def __init__(self, track: Track, favourite: bool = False) -> None:
+        self.seconds = 0.0
         self._track = track
         self._favourite = favourite and track.width > 1
-        self._length = _FIRST_SECONDS
-        self._ends = 0.0
+        self._since = 0.0
         with track.changed:
-            track.queue.append(self)
+            track.line_up(self)
 
     @contextmanager
     def taken(self) -> Iterator[None]:
@@ -58,15 +61,16 @@ class Turn:
                 self._track.changed.notify_all()
 
     def pass_on_if_due(self, pause: Callable[[], None], resume: Callable[[], None]) -> None:
-        track = self._track
-        if self._favourite or len(track.queue) <= track.width or time.monotonic() < self._ends:
+        track, held = self._track, time.monotonic() - self._since
+        if self._favourite or held < _SHORTEST_SECONDS:
             return
-        pause()
         with track.changed:
+            if not any(other.seconds < self.seconds + held for other in track.queue[track.width :]):
+                return
+            pause()
+            self.seconds += held
             track.queue.remove(self)
-            track.queue.append(self)
-            track.changed.notify_all()
-        self._length = min(2 * self._length, _LONGEST_SECONDS)
+            track.line_up(self)
         self._wait()
         resume()
 
@@ -75,7 +79,7 @@ class Turn:
             while self._track.queue.index(self) >= self._track.width:
                 self._track.changed.wait(0.01)
                 checkpoint()
-        self._ends = time.monotonic() + self._length
+        self._since = time.monotonic()
 
 
 _current: ContextVar[Turn | None] = ContextVar("turn", default=None)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from hpilot.backends.features import Features
+from hpilot.backends.features import Features, features_of
 from hpilot.backends.portfolio import Race, Racer
 from hpilot.backends.prover import Prover, Stop, Verdict
 from hpilot.backends.registry import NAMES, SMT_NAMES, prover_named
@@ -208,7 +208,9 @@ class Search:
             racers[:0] = [(prover, False) for prover in provers if prover.name == "z3"]
         if problem.foreign or any(formula.quantified for formula in problem.formulas):
             modes = [Cvc5(mode) for mode in _CVC5_MODES for p in provers if p.name == "cvc5"]
-            racers[1:1] = [(prover, problem.foreign) for prover in modes]
+            # With no arithmetic, a finite model is the likeliest way to `sat`.
+            at = 1 if problem.foreign or features_of(problem.formulas).arithmetic else 0
+            racers[at:at] = [(prover, problem.foreign) for prover in modes]
         seconds = self._attempts.extra_seconds if self._reduces else None
         for rank, (prover, as_written) in enumerate(racers):
             work = partial(self._attempts.unreduced, prover, as_written)
