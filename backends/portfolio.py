@@ -35,13 +35,24 @@ class Racer(Generic[T]):
     ) -> None:
         self.meter = meter
         self.delay = delay
-        self.favourite = favourite
+        self._favourite = favourite
+        self._turn: Turn | None = None
         self.outcome: T | None = None
         self.stop = Stop.CANCELLED
         self.seconds = 0.0
         self.error: BaseException | None = None
         self.budget: Budget = within(seconds)
         self._work = work
+
+    def line_up(self, track: Track) -> Turn:
+        self._turn = Turn(track, self._favourite)
+        return self._turn
+
+    def demote(self) -> None:
+        """It is the favourite no longer."""
+        self._favourite = False
+        if self._turn is not None:
+            self._turn.favourite = False
 
     def run(self, turn: Turn, ended: queue.SimpleQueue[Racer[T]]) -> None:
         began = time.monotonic()
@@ -116,6 +127,6 @@ class Race(Generic[T]):
     def _start(self, racer: Racer[T]) -> None:
         if racer.budget.cancelled:
             return
-        turn = Turn(self._track, racer.favourite)
+        turn = racer.line_up(self._track)
         self._threads[racer] = threading.Thread(target=racer.run, args=(turn, self._ended))
         self._threads[racer].start()

@@ -43,7 +43,7 @@ class Turn:
     def __init__(self, track: Track, favourite: bool = False) -> None:
         self.seconds = 0.0
         self._track = track
-        self._favourite = favourite and track.width > 1
+        self.favourite = favourite
         self._since = 0.0
         with track.changed:
             track.line_up(self)
@@ -62,7 +62,7 @@ class Turn:
 
     def pass_on_if_due(self, pause: Callable[[], None], resume: Callable[[], None]) -> None:
         track, held = self._track, time.monotonic() - self._since
-        if self._favourite or held < _SHORTEST_SECONDS:
+        if (self.favourite and track.width > 1) or held < _SHORTEST_SECONDS:
             return
         with track.changed:
             if not any(other.seconds < self.seconds + held for other in track.queue[track.width :]):

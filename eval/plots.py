@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import NullFormatter, NullLocator
 
 from eval.measure import Timing
 
@@ -17,6 +17,7 @@ _LABELS = {"default": "H-PILoT", "z3": "raw Z3", "cvc5": "raw cvc5, best mode"}
 
 def scaling_plot(scaling: Mapping[tuple[str, bool, int], Mapping[str, Timing]], path: Path) -> None:
     families = list(dict.fromkeys(name for name, _, _ in scaling))
+    longest = max(t.wall for row in scaling.values() for t in row.values())
     figure = Figure((12, 3 * ((len(families) + 3) // 4) + 0.4), layout="constrained")
     for number, family in enumerate(families, 1):
         axes = figure.add_subplot((len(families) + 3) // 4, 4, number)
@@ -30,9 +31,10 @@ def scaling_plot(scaling: Mapping[tuple[str, bool, int], Mapping[str, Timing]], 
                 if points:
                     axes.loglog(*zip(*points, strict=True), style, color=colour)
         sizes = sorted({size for name, _, size in scaling if name == family})
-        axes.set(title=family, xlabel="size", ylabel="wall seconds", ylim=(0.01, None))
+        axes.set(title=family, xlabel="size", ylabel="wall seconds", ylim=(0.01, 1.5 * longest))
         axes.set_xticks(sizes, list(map(str, sizes)))
         axes.xaxis.set_minor_locator(NullLocator())
+        axes.yaxis.set_minor_formatter(NullFormatter())
     handles = [
         Line2D([], [], color=colour, label=_LABELS[name]) for name, colour in _COLOURS.items()
     ]

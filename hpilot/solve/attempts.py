@@ -84,6 +84,8 @@ class Attempts:
                 return _given_up(Stop.LEFT_OUT, "")
             solver = self.solver(prover.quantifiers)
             reduction = solver.reduction
+            if options.portfolio and not options.cross_check and solver.is_too_large_for(prover):
+                return _given_up(Stop.LEFT_OUT, f"would need all {reduction.size:,} instances")
             if prover.name == "cvc5" and reduction.base and solver.features.free_sorts:
                 prover = Cvc5(Cvc5.FINITE_MODELS)  # otherwise it never says sat
             # With quantifiers left, the reduced problem may be as undecidable as the input.

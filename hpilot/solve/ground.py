@@ -18,12 +18,13 @@ from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, purifiable
+from hpilot.solve.lazy import LazySearch
 
 _LAZY_ABOVE = 1500
 _EAGER_UP_TO = 50_000
 _MOST_LAZY_ROUNDS = 5
 _CONGRUENCE_BY_PROVER_ABOVE = 150
-_MOST_FOR_ARRAYS = 10_000
+_CHEAP_TO_WRITE = 10_000
 
 
 class Ground(NamedTuple):
@@ -48,6 +49,7 @@ class GroundSolver:
         self._forced = forced or Features()
         self._lock = threading.RLock()
         self._written: dict[frozenset[Symbol], ReducedProblem] = {}
+        self._lazy_start: LazySearch | None = None
         formulas = [instance.formula for instance in fixed_part(reduction)]
         bodies = [schema.clause.body for schema in reduction.schemas]
         self.features = features_of([*formulas, *bodies, *reduction.terms.applications])
@@ -72,7 +74,7 @@ class GroundSolver:
         if congruence_count(reduction, every) <= _CONGRUENCE_BY_PROVER_ABOVE:
             return every
         arrays = every & {f for g in reduction.fragments for f in g.functions if f.domain == (INT,)}
-        is_chain = len(arrays) > 2 and congruence_count(reduction, arrays) <= _MOST_FOR_ARRAYS
+        is_chain = len(arrays) > 2 and congruence_count(reduction, arrays) <= _CHEAP_TO_WRITE
         return arrays if is_chain else frozenset()
 
     def is_lazy(self, prover: Prover) -> bool:
@@ -83,6 +85,14 @@ class GroundSolver:
         inexact = self.features.nonlinear and prover.name == "yices"
         can = isinstance(prover, SmtProver) and not (reduction.base or inexact)
         return can and not reduction.settings.eager and pairs > _LAZY_ABOVE
+
+    def is_too_large_for(self, prover: Prover) -> bool:
+        """Writing the problem out for it would hold up racers that need few instances."""
+        size = self.reduction.size + congruence_count(self.reduction, self._purified(prover))
+        return (
+            not (isinstance(prover, SmtProver) or self.reduction.settings.eager)
+            and size > _CHEAP_TO_WRITE
+        )
 
     def decide(self, prover: Prover, meter: Meter, with_values: bool) -> Ground:
         if isinstance(prover, SmtProver) and self.is_lazy(prover):
@@ -106,12 +116,12 @@ class GroundSolver:
 
     def _lazily(self, prover: SmtProver, meter: Meter) -> Ground | None:
         """None if that does not converge, and all instances at once are the better bet."""
-        from hpilot.solve.lazy import LazySearch
-
         rounds = _MOST_LAZY_ROUNDS if self.reduction.size <= _EAGER_UP_TO else None
         with self._lock:
-            purifier = Purifier(self.reduction.clausifier, self._lazily_purified())
-            search = LazySearch(self.reduction, purifier)
+            if self._lazy_start is None:
+                purifier = Purifier(self.reduction.clausifier, self._lazily_purified())
+                self._lazy_start = LazySearch(self.reduction, purifier)
+        search = self._lazy_start.fork()
         features = self.features._replace(functions=any(term.args for term in search.terms))
         try:
             with meter.running(prover.incremental_command(command_of(prover))) as process:

@@ -5,6 +5,7 @@ It ends with `sat` only on a model of every instance, so its verdicts are those 
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Iterable, Iterator
 
@@ -39,6 +40,12 @@ class LazySearch:
         self.fixed = fixed_part(reduction)
         self.given = [*single, *distinct(self._seeds())]
         self.sent: set[Term] = set()
+
+    def fork(self) -> LazySearch:
+        """Another racer's search. The work so far is shared, since threads share one core."""
+        search = copy.copy(self)
+        search.given, search.sent = list(self.given), set()
+        return search
 
     def run(self, dialogue: Dialogue, most_rounds: int | None) -> Answer | None:
         self._send(dialogue, [*self.given, *self.fixed], [])

@@ -152,6 +152,8 @@ class Search:
         seconds: float | None = None,
         favourite: bool = False,
     ) -> Entry:
+        for other in self.entries if favourite else ():
+            other.demote()
         entry = Entry(work, Meter(self._options.memory), delay, seconds, favourite)
         entry.prover, entry.problem = prover, problem
         self.entries.append(entry)
@@ -191,7 +193,13 @@ class Search:
 
         assert outcome.reduction is not None
         work = partial(self._attempts.refined, outcome.reduction, choose)
-        entry = self._enter("refined", first, work, seconds=self._attempts.extra_seconds)
+        entry = self._enter(
+            "refined",
+            first,
+            work,
+            seconds=self._attempts.extra_seconds,
+            favourite=not self._unreduced_entered,
+        )
 
     def _enter_unreduced(self) -> None:
         """So that the tool is never weaker than the solvers under it."""
@@ -212,9 +220,13 @@ class Search:
             at = 1 if problem.foreign or features_of(problem.formulas).arithmetic else 0
             racers[at:at] = [(prover, problem.foreign) for prover in modes]
         seconds = self._attempts.extra_seconds if self._reduces else None
+        solver = self._attempts.solvers.get(True)
+        stuck = solver is not None and bool(solver.reduction.base)  # on quantified base axioms
         for rank, (prover, as_written) in enumerate(racers):
             work = partial(self._attempts.unreduced, prover, as_written)
-            self._enter("unreduced", prover.name, work, rank * _STAGGER, seconds)
+            self._enter(
+                "unreduced", prover.name, work, rank * _STAGGER, seconds, rank == 0 and stuck
+            )
 
     def _compare_answers(self) -> None:
         """Opposite answers on one problem, or opposite verdicts, mean that a prover is wrong."""

@@ -1,20 +1,12 @@
-"""Cuts a `.loc` file into sections and statements, and parses each with lark."""
+"""Cuts a `.loc` file into sections and statements, and parses each."""
 
 from __future__ import annotations
 
-import os
-import sys
-import threading
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import Any, NamedTuple
-
-import lark
-from lark import Lark, Token, UnexpectedToken
+from typing import NamedTuple
 
 from hpilot.logic.budget import checkpoint
-from hpilot.syntax.loc.tree import Node, TreeBuilder, leaf
+from hpilot.syntax.loc.tree import END, Node, TreeBuilder, tokens_of
 from hpilot.syntax.source import MAX_NESTING, Fault, Source, did_you_mean
 
 DECLARATION_SECTIONS = ("Base_functions", "Extension_functions", "Relations", "Constants")
@@ -39,7 +31,7 @@ _EXPECTED = {
     "RPAR": "`)`",
     "RSQB": "`]`",
     "RBRACE": "`}`",
-    "$END": "`;`",
+    END: "`;`",
 }
 _AMBIGUOUS = {
     "=>": "write `>=` for a comparison, or `-->` for an implication",
@@ -59,136 +51,97 @@ def parse_statements(source: Source, log: Callable[[str], None] | None = None) -
     statements = []
     for section, tokens in _cut(source):
         try:
-            statements.append(Statement(section, _parse(section, tokens, log)))
+            statements.append(Statement(section, _parse(section, tokens, source, log)))
         except Fault as fault:
             source.report(fault)
     return statements
 
 
-def _cut(source: Source) -> Iterator[tuple[str, list[Token]]]:
+def _cut(source: Source) -> Iterator[tuple[str, list[Node]]]:
     section: str | None = None
-    pending: list[Token] = []
+    pending: list[Node] = []
     depth = 0
 
-    def flush() -> Iterator[tuple[str, list[Token]]]:
+    def flush() -> Iterator[tuple[str, list[Node]]]:
         nonlocal section
         if pending and section is None:
             hint = "a file is made of sections, such as `Clauses := ...;` and `Query := ...;`"
-            source.report(leaf(pending[0]).fault("expected the name of a section and `:=`", hint))
+            source.report(pending[0].fault("expected the name of a section and `:=`", hint))
             section = ""
         elif pending and section:
             yield section, pending.copy()
         pending.clear()
 
-    for count, token in enumerate(_lark().lex(source.text.translate(_TYPOGRAPHY))):
-        if not count & 1023:
-            checkpoint()
-        depth += (token.type in _CLOSERS) - (token.type in _CLOSING)
+    for token in tokens_of(source.text.translate(_TYPOGRAPHY)):
+        depth += (token.kind in _CLOSERS) - (token.kind in _CLOSING)
         if depth > MAX_NESTING:
             message = f"nesting is past the limit of {MAX_NESTING:,} levels"
-            source.report(leaf(token).fault(message, "name some inner terms by constants"))
+            source.report(token.fault(message, "name some inner terms by constants"))
             source.stop_on_errors()
-        if token.type == "SEMICOLON":
+        if token.kind == "SEMICOLON":
             yield from flush()
-        elif token.type == "ASSIGN" and pending and pending[-1].type == "NAME":
+        elif token.kind == "ASSIGN" and pending and pending[-1].kind == "NAME":
             name = pending.pop()
             yield from flush()
-            section = _SECTIONS.get(name.lower(), "")
+            section = _SECTIONS.get(name.text.lower(), "")
             if not section:
                 known = _SECTIONS.values()
-                hint = did_you_mean(name, known, f"the sections are {', '.join(known)}")
-                source.report(leaf(name).fault(f"there is no section `{name}`", hint))
+                hint = did_you_mean(name.text, known, f"the sections are {', '.join(known)}")
+                source.report(name.fault(f"there is no section `{name.text}`", hint))
         else:
             pending.append(token)
     yield from flush()
 
 
-def _parse(section: str, tokens: list[Token], log: Callable[[str], None] | None) -> Node:
+def _parse(
+    section: str, tokens: list[Node], source: Source, log: Callable[[str], None] | None
+) -> Node:
     first = tokens[0]
-    if first.value in _SECTIONS.values() and tokens[1:] and tokens[1].value in ("=", ":"):
-        raise leaf(tokens[1]).fault(f"expected `:=` after `{first}`", f"write `{first} :=`")
-    start = "declarations" if section in DECLARATION_SECTIONS else "statement"
-    parser = _lark().parse_interactive(start=start)
-    opened: list[Token] = []
-    for count, token in enumerate([*tokens, Token.new_borrow_pos("$END", "", tokens[-1])]):
+    if first.text in _SECTIONS.values() and tokens[1:] and tokens[1].text in ("=", ":"):
+        raise tokens[1].fault(f"expected `:=` after `{first.text}`", f"write `{first.text} :=`")
+    builder = TreeBuilder("declarations" if section in DECLARATION_SECTIONS else "statement")
+    opened: list[Node] = []
+    for count, token in enumerate([*tokens, Node(END, "", (), tokens[-1].start, tokens[-1].end)]):
         if not count & 1023:
             checkpoint()
         if log is not None:
-            state = parser.parser_state.position
-            log(f"{token.line}:{token.column}: state {state}, read {token.type} {token.value!r}")
-        try:
-            tree: Node = parser.feed_token(token)
-        except UnexpectedToken as error:
-            raise _explain(token, error.expected, opened) from None
-        if token.type in _CLOSERS:
+            line, state = source.line_of(token.start), builder.states[-1]
+            log(f"line {line}: state {state}, read {token.kind} {token.text!r}")
+        if not builder.accept(token):
+            raise _explain(token, builder.expected, opened, source)
+        if token.kind in _CLOSERS:
             opened.append(token)
-        elif token.type in _CLOSING:
+        elif token.kind in _CLOSING:
             opened.pop()
-    return tree
+    return builder.tree
 
 
-def _explain(token: Token, expected: set[str], opened: list[Token]) -> Fault:
-    place = leaf(token)
-    if token.type == "AMBIGUOUS":
-        return place.fault(f"`{token}` is ambiguous", _AMBIGUOUS[token.value])
-    if token.type == "STRAY":
+def _explain(token: Node, expected: set[str], opened: list[Node], source: Source) -> Fault:
+    if token.kind == "AMBIGUOUS":
+        return token.fault(f"`{token.text}` is ambiguous", _AMBIGUOUS[token.text])
+    if token.kind == "STRAY":
         hint = "comments start with `%`; the connectives are NOT, AND, OR, `-->` and `<-->`"
-        return place.fault(f"unexpected character `{token}` (U+{ord(token):04X})", hint)
-    if token.type == "$END" and opened:
-        closer = _CLOSERS[opened[-1].type]
-        hint = f"expected `{closer}` by line {token.line}; is the statement or the file cut short?"
-        return leaf(opened[-1]).fault(f"this `{opened[-1]}` is never closed", hint)
-    if token.type in _CLOSING and not opened:
-        return place.fault(f"this `{token[0]}` closes nothing", "remove it, or open it earlier")
+        return token.fault(f"unexpected character `{token.text}` (U+{ord(token.text):04X})", hint)
+    if token.kind == END and opened:
+        closer = _CLOSERS[opened[-1].kind]
+        hint = f"expected `{closer}` by line {source.line_of(token.start)}; is the file cut short?"
+        return opened[-1].fault(f"this `{opened[-1].text}` is never closed", hint)
+    if token.kind in _CLOSING and not opened:
+        return token.fault(
+            f"this `{token.text[0]}` closes nothing", "remove it, or open it earlier"
+        )
     # LALR merges states, so it also lists closers that fit no open bracket.
-    closer = f"`{_CLOSERS[opened[-1].type] if opened else ';'}`"
+    closer = f"`{_CLOSERS[opened[-1].kind] if opened else ';'}`"
     wanted = [text for name, text in _EXPECTED.items() if name in expected]
     wanted = [text for text in wanted if text[1] not in ")]};" or text == closer]
     choices = " or ".join(filter(None, [", ".join(wanted[:-1]), *wanted[-1:]]))
-    if token.type == "$END":
+    if token.kind == END:
         message = f"the statement ends too early: expected {choices}"
-        return place.fault(message, "finish it; is the file cut short?")
+        return token.fault(message, "finish it; is the file cut short?")
     hint = "is something missing before this?"
     if opened and "RPAR" in expected:
-        hint = (
-            f"is a `,` missing, or the {closer} for the `{opened[-1]}` on line {opened[-1].line}?"
-        )
-    elif "$END" in expected:
+        line = source.line_of(opened[-1].start)
+        hint = f"is a `,` missing, or the {closer} for the `{opened[-1].text}` on line {line}?"
+    elif END in expected:
         hint = "is a `;`, a `,` or an operator missing before this?"
-    return place.fault(f"unexpected `{token}`: expected {choices}", hint)
-
-
-_loaded: list[Lark] = []
-_loading = threading.Lock()
-
-
-def _lark() -> Lark:
-    with _loading:
-        if not _loaded:
-            _loaded.append(_load())
-        return _loaded[0]
-
-
-def _load() -> Lark:
-    """Building the LALR tables takes longer than a whole small run, so they are kept on disk."""
-    here = os.path.dirname(__file__)
-    with open(os.path.join(here, "grammar.lark"), encoding="utf-8") as file:
-        grammar = file.read()
-    name = f"grammar.{zlib.crc32(grammar.encode()):x}.{lark.__version__}.{sys.hexversion:x}.tables"
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folders = [os.path.join(here, "__pycache__"), os.path.join(user_cache, "hpilot")]
-    options: dict[str, Any] = {
-        "parser": "lalr",
-        "lexer": "basic",
-        "start": ["declarations", "statement", "punctuation"],
-        "maybe_placeholders": False,
-        "transformer": TreeBuilder(),
-    }
-    for folder in folders:
-        with suppress(OSError):
-            os.makedirs(folder, exist_ok=True)
-            path = os.path.join(folder, name)
-            if os.path.exists(path) or os.access(folder, os.W_OK):
-                # lark checks the file against the grammar, and rebuilds one that is damaged.
-                return Lark(grammar, cache=path, **options)
-    return Lark(grammar, **options)
+    return token.fault(f"unexpected `{token.text}`: expected {choices}", hint)

@@ -1,17 +1,23 @@
-"""The syntax tree of `.loc`, and the callbacks by which lark builds it."""
+"""The syntax tree of `.loc`, and how tokens and tables make it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any
+import re
+from collections.abc import Iterator, Sequence
 
-from lark import Token
-
+from hpilot.logic.budget import checkpoint
+from hpilot.syntax.loc.tables import tables
 from hpilot.syntax.source import Fault
+
+END = "$END"
+_PUNCTUATION = frozenset(
+    ("LPAR", "RPAR", "LSQB", "RSQB", "LBRACE", "RBRACE", "RBRACE_OR", "COMMA", "DOT")
+)
 
 
 class Node:
-    """A rule or token of the grammar. A token's `kind` is its terminal, in capitals."""
+    """A rule or token of the grammar. A token's `kind` is its terminal, in capitals. A rule's
+    `text` is that of its first token, and its children leave out brackets and commas."""
 
     __slots__ = ("children", "end", "kind", "start", "text")
 
@@ -28,25 +34,56 @@ class Node:
         return Fault(message, self.start, self.end, hint)
 
 
-_BRACKETS_AND_COMMAS = frozenset(
-    ("LPAR", "RPAR", "LSQB", "RSQB", "LBRACE", "RBRACE", "RBRACE_OR", "COMMA", "DOT")
-)
-
-
-def leaf(token: Token) -> Node:
-    return Node(token.type, token.value, (), token.start_pos or 0, token.end_pos or 0)
+def tokens_of(text: str) -> Iterator[Node]:
+    ignored = tables().ignored
+    for count, match in enumerate(re.finditer(tables().tokens, text)):
+        if not count & 1023:
+            checkpoint()
+        if (kind := match.lastgroup or "") not in ignored:
+            yield Node(kind, match[0], (), *match.span())
 
 
 class TreeBuilder:
-    """Makes a `Node` of each rule, without its punctuation."""
+    """Runs the LALR tables. After the token `END`, `tree` is the result."""
 
-    def __getattr__(self, rule: str) -> Callable[[list[Any]], Node]:
-        if rule.startswith("_") or rule.isupper():
-            raise AttributeError(rule)
+    def __init__(self, start: str) -> None:
+        self._actions, self._rules = tables().actions, tables().rules
+        first, self._last = tables().starts[start]
+        self.states = [first]
+        self._nodes: list[Node] = []
 
-        def build(parts: list[Any]) -> Node:
-            nodes = [leaf(part) if isinstance(part, Token) else part for part in parts]
-            children = [node for node in nodes if node.kind not in _BRACKETS_AND_COMMAS]
-            return Node(str(rule), nodes[0].text, children, nodes[0].start, nodes[-1].end)
+    @property
+    def tree(self) -> Node:
+        return self._nodes[-1]
 
-        return build
+    @property
+    def expected(self) -> set[str]:
+        return set(self._actions[self.states[-1]])
+
+    def accept(self, token: Node) -> bool:
+        states, nodes, actions = self.states, self._nodes, self._actions
+        while (action := actions[states[-1]].get(token.kind)) is not None:
+            if action >= 0:
+                states.append(action)
+                nodes.append(token)
+                return True
+            symbol, length, kind, may_vanish = self._rules[~action]
+            if not (may_vanish and length == 1):
+                nodes[-length:] = [_node(kind, nodes[-length:])]
+            states[-length:] = [actions[states[-length - 1]][symbol]]
+            if states[-1] == self._last:
+                return True
+        return False
+
+
+def _node(kind: str, parts: list[Node]) -> Node:
+    children: list[Node] = []
+    for part in parts:
+        if not part.kind.startswith("_"):  # lark's helpers for `*` and `+` are spliced in
+            if part.kind not in _PUNCTUATION:
+                children.append(part)
+        elif not children and isinstance(part.children, list):
+            children = part.children  # no copy, so that a long list takes linear time
+        else:
+            children += part.children
+    return Node(kind, parts[0].text, children, parts[0].start, parts[-1].end)
