@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
+from hpilot.backends.prover import NO_SCRIPTS, Task
 from hpilot.logic.build import Rewriter, at_most, build, conjoin, disjoin, equal, forall, implies
 from hpilot.logic.terms import Symbol, Term, by_age, constant, make
 from hpilot.logic.values import BOOL
@@ -14,6 +15,16 @@ _LARGEST_TREE = 400
 
 class Unsupported(Exception):
     """Why a prover cannot take a task, in the user's words."""
+
+
+def why_unwritable(task: Task, write: Callable[[Sequence[Term]], object]) -> str | None:
+    if task.script is not None:
+        return NO_SCRIPTS
+    try:
+        write(task.formulas)
+    except Unsupported as reason:
+        return str(reason)
+    return None
 
 
 class Lowering:

@@ -13,6 +13,8 @@ from hpilot.backends.features import Features, features_of
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import Sort, Value
 
+NO_SCRIPTS = "takes only problems in theories that H-PILoT knows"
+
 
 class Verdict(StrEnum):
     """What is known about a problem."""

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hpilot.backends.registry import NAMES
+from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
 from hpilot.reduce.reduced import ReducedProblem, purifiable
-from hpilot.reduce.settings import TooLarge
 from hpilot.solve.attempts import Attempts, past_limit
 from hpilot.solve.options import Options
 from hpilot.solve.result import Result
@@ -22,6 +22,8 @@ from hpilot.syntax.source import Source
 
 def parse(text: str, *, real: bool = False, name: str = "<text>") -> Problem:
     """Read `.loc` or SMT-LIB. `real` makes real the default sort of `.loc`. Raises InputError."""
+    if not isinstance(text, str):
+        raise TypeError("`parse` takes text; `load` takes a path")
     return read_problem(Source(text, name), real)
 
 
@@ -30,10 +32,12 @@ def load(path: str | os.PathLike[str], *, real: bool = False) -> Problem:
     return read_problem(Source.from_path(os.fspath(path)), real)
 
 
-def reduce(problem: Problem, *, eager: bool = False) -> ReducedProblem:
+def reduce(problem: Problem | Iterable[Any], *, eager: bool = False) -> ReducedProblem:
     """The problem in the base theory. Raises InputError if it cannot be written out."""
+    problem = problem if isinstance(problem, Problem) else _from_z3(problem)
     if problem.foreign:
-        raise InputError([problem.warnings[0]._replace(severity="error")])
+        message = "this theory cannot be reduced, though `solve` takes it"
+        raise InputError([problem.warnings[0]._replace(severity="error", message=message)])
     try:
         reduction = Attempts(problem, Options(eager=eager)).solver().reduction
         return ReducedProblem(reduction, purifiable(reduction))
@@ -84,13 +88,13 @@ def _from_z3(formulas: Any) -> Problem:
     from hpilot.logic.algebraic import Z3_LOCK
 
     if isinstance(formulas, str | bytes | os.PathLike):
-        raise TypeError("`solve` takes a problem: read it with `parse` or `load` first")
+        raise TypeError("expected a problem: read it with `parse` or `load` first")
+    if isinstance(formulas, z3.Solver):  # it does not reveal what `assert_and_track` assumes
+        raise TypeError("expected formulas: pass `solver.assertions()` and any assumptions")
     with Z3_LOCK:  # threads may share the context of their formulas
-        if isinstance(formulas, z3.Solver):
-            formulas = formulas.assertions()
         formulas = [formulas] if z3.is_expr(formulas) else list(formulas)
         if not all(isinstance(formula, bool | z3.BoolRef) for formula in formulas):
-            raise TypeError("`solve` takes a problem, or z3 formulas of sort Bool")
+            raise TypeError("expected a problem, or z3 formulas of sort Bool")
         solver = z3.SimpleSolver(next((f.ctx for f in formulas if z3.is_expr(f)), None))
         solver.add(formulas)
         text = solver.to_smt2()

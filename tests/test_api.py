@@ -30,6 +30,9 @@ def test_a_model_can_be_evaluated_anywhere():
     assert values == sorted(set(values))
     with pytest.raises(TypeError):
         model.evaluate("price")
+    with pytest.raises(ValueError, match="not a value"):
+        model.evaluate("price", "1/0")
+    assert sorted(model) == ["a", "b", "price"]
     with pytest.raises(KeyError):
         model["cost"]
 
@@ -70,6 +73,8 @@ def test_exceptions(monkeypatch):
         hpilot.solve(hpilot.parse(SAT), prover="vampire")
     with pytest.raises(TypeError):
         hpilot.solve(SAT)
+    with pytest.raises(TypeError, match="assumptions"):
+        hpilot.solve(z3.Solver())
     monkeypatch.setenv("HPILOT_SPASS", "/missing")
     with pytest.raises(hpilot.ProverError):
         hpilot.solve(hpilot.parse(SAT), prover="spass")

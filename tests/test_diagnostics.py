@@ -77,6 +77,9 @@ ERRORS = [
         "1:37: error: it is unclear whether",
         "(FORALL x). (A --> B)",
     ),
+    ("Query := a < b AND b < a;", "1:16: error: unexpected `AND`", "AND(a, b)"),
+    ("Query := a[i] = 1;", "1:10: error: expected a term here", "`a(...)`"),
+    ("Query := a^2 = 1;", "1:11: error: unexpected character `^`", "a * a"),
     ("Query := a & b;", "1:12: error: unexpected character `&`", "AND"),
     (
         "Interval := 0 <= x <= y; Query := a = a;",
@@ -146,6 +149,8 @@ def test_several_errors_in_one_run(decide):
             "Extension_functions := {(next, 1)} Query := nxet(a) = next(a);",
             "1:45: warning: `nxet` is not declared",
         ),
+        ("Query := mod(a, 2) = 5;", "1:10: warning: `mod` is not declared"),
+        ("Query := seen(1) = true;", "1:20: warning: `true` is an ordinary constant"),
         ("Constants := {(r, real)} Query := r < m;", "1:39: warning: `m` is an int by default"),
     ],
 )

@@ -91,7 +91,7 @@ def test_unknown_names_the_axiom_and_what_to_try(decide):
         "not-local",
         "line 2: (FORALL x). f(x) < f(x + 1)",
         "not a plain variable",
-        "hint: relate any two",
+        "relate any two points",
         "unconfirmed:\n    f(4) = ",
     ):
         assert part in run.err

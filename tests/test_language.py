@@ -68,6 +68,7 @@ SAVED = {
     "latin-1": TYPED.encode("latin-1", "replace"),
     "crlf": TYPED.replace("\n", "\r\n"),
     "cr": TYPED.replace("\n", "\r"),
+    "colour codes": f"\x1b[1;32m{TYPED}\x1b[0m",
     "tabs": TYPED.replace(" ", "\t"),
     "no-break spaces": TYPED.replace(" ", "\u00a0"),
     "lower case": TYPED.lower(),

@@ -35,6 +35,10 @@ def test_conditionals_and_truth_values_as_arguments(decide):
     assert decide(text, "-spass", "-noSeparation").verdict == "unsat"
 
 
+def test_an_export_does_not_promise_sat_for_arithmetic(decide):
+    assert "but `sat` need not" in decide(SAT, "-spass", "-noProver", "-o", "-").out
+
+
 def test_the_exported_file_runs_as_it_is(decide):
     decide(
         "Base := (FORALL x). forall[x] --> equal[x];\nQuery := forall[true]; NOT(equal[true]);",

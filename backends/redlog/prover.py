@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from pexpect.spawnbase import SpawnBase
 
-from hpilot.backends.lowering import Unsupported
+from hpilot.backends.lowering import Unsupported, why_unwritable
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Channel, Stop, Task, Verdict, find_executable
 from hpilot.backends.redlog.replies import ReduceError, read_witness, result_of
@@ -69,13 +69,7 @@ class Redlog:
         return match[1]
 
     def unsupported(self, task: Task) -> str | None:
-        if task.script is not None:
-            return "takes only problems in theories that H-PILoT knows"
-        try:
-            Sentence(task.formulas)
-        except Unsupported as reason:
-            return str(reason)
-        return None
+        return why_unwritable(task, Sentence)
 
     def render(self, task: Task) -> str:
         meaning = "% `true` means that the reduced problem is satisfiable over the reals.\n"

@@ -7,7 +7,7 @@ import sys
 from importlib.machinery import PathFinder
 
 from hpilot.backends.features import Features
-from hpilot.backends.prover import Answer, Channel, Task, find_executable
+from hpilot.backends.prover import NO_SCRIPTS, Answer, Channel, Task, find_executable
 from hpilot.backends.smt.dialogue import Dialogue
 from hpilot.backends.smt.printer import Printer, logic_name
 
@@ -93,7 +93,7 @@ class Yices(SmtProver):
 
     def unsupported(self, task: Task) -> str | None:
         if task.script is not None:
-            return "takes only problems in theories that H-PILoT knows"
+            return NO_SCRIPTS
         return "takes no quantifiers" if task.features.quantifiers else None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from hpilot.backends.lowering import Unsupported
+from hpilot.backends.lowering import why_unwritable
 from hpilot.backends.prover import Answer, Channel, Stop, Task, Verdict, find_executable
 from hpilot.backends.spass.dfg import DfgWriter
 from hpilot.logic.errors import clipped
@@ -31,13 +31,7 @@ class Spass:
         return match[1]
 
     def unsupported(self, task: Task) -> str | None:
-        if task.script is not None:
-            return "takes only problems in theories that H-PILoT knows"
-        try:
-            DfgWriter(task.formulas)
-        except Unsupported as reason:
-            return str(reason)
-        return None
+        return why_unwritable(task, DfgWriter)
 
     def render(self, task: Task) -> str:
         return DfgWriter(task.formulas).text()

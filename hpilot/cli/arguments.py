@@ -180,6 +180,10 @@ def _reject_conflicts(a: Arguments) -> None:
         raise usage_error("`-o` needs `-smt` or `-noProver`")
     if a.export and (a.certificate or a.plot or a.check or a.core or a.cluster):
         raise usage_error("`-smt` and `-noProver` run no prover, so there is no result to show")
+    if (a.certificate or "").lower().endswith(".loc"):
+        raise usage_error(
+            f"`--certificate` would write to `{a.certificate}`", "give it a .smt2 name"
+        )
     if a.plot is not None and not a.plot.lower().endswith((".svg", ".png")):
         raise usage_error(f"cannot tell the format of `{a.plot}`", "end its name in .svg or .png")
 

@@ -21,7 +21,9 @@ def run_on_cluster(
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError.of("`--cluster` needs Dask", hint="install `hpilot[cluster]`") from None
+        raise InputError.of(
+            "`--cluster` needs Dask", hint="in the checkout, run `pip install -e '.[cluster]'`"
+        ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

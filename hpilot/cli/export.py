@@ -11,10 +11,10 @@ from hpilot.cli.arguments import Arguments, options_of
 from hpilot.cli.console import Console
 from hpilot.cli.files import check_target, is_same_file, write_whole
 from hpilot.cli.trace import Trace
+from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError, printable
 from hpilot.logic.problem import Problem
 from hpilot.reduce.reduced import ReducedProblem, purifiable
-from hpilot.reduce.settings import TooLarge
 from hpilot.solve.attempts import Attempts, forced_features, past_limit, unreduced_formulas
 from hpilot.solve.judge import needs_values
 
@@ -27,7 +27,7 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
     target = arguments.output or _default_target(arguments.files[0], prover.suffix)
     check_target(target, *arguments.files)
     options = options_of(arguments)
-    attempts, meaning = Attempts(problem, options), "This is the whole problem, unreduced."
+    attempts, is_exact = Attempts(problem, options), True
     try:
         if arguments.prClauses:
             Trace(console, arguments).steps(attempts)
@@ -36,13 +36,13 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
             reduction = attempts.solver(prover.quantifiers).reduction
             purified = purifiable(reduction, not prover.functions) if options.separate else ()
             formulas = ReducedProblem(reduction, purified).formulas
-            meaning = "`unsat` carries over to the input, and so does `sat`."
-            if needs_values(reduction):
-                meaning = "`unsat` carries over to the input; `sat` need not."
+            is_exact = not needs_values(reduction)
     except TooLarge as error:
         raise past_limit(problem, error) from None
     script = problem.script() if problem.foreign and problem.script else None
     task = Task(formulas, script=script, forced=forced_features(options))
+    is_exact &= prover.name in SMT_NAMES or not task.features.arithmetic
+    meaning = f"`unsat` carries over to the input, {'as does `sat`' if is_exact else 'but `sat` need not'}."
     if reason := prover.unsupported(task):
         raise InputError.of(
             f"{prover.name} {reason}", problem.name, "`-smt -z3` writes any problem"

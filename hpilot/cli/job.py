@@ -45,6 +45,8 @@ class Job:
         """Solve and report. `model` and `core` ask for more than the options do."""
         arguments, console, trace = self.arguments, self.console, None
         self.warn(problem)
+        if console.verdicts and (arguments.certificate or arguments.plot):
+            console.err("hpilot: warning: each check replaces the certificate or plot of the last")
         if arguments.prClauses:
             from hpilot.cli.trace import Trace
 

@@ -58,7 +58,10 @@ def _dispatch(arguments: Arguments, console: Console) -> int:
         from importlib.util import find_spec
 
         if not (find_spec("matplotlib") and find_spec("networkx")):
-            raise usage_error("`--plot` needs matplotlib and networkx", "install `hpilot[plot]`")
+            raise usage_error(
+                "`--plot` needs matplotlib and networkx",
+                "in the checkout, run `pip install -e '.[plot]'`",
+            )
     # Yices, the usual choice, starts in 2 ms. A prover that is asked for may take 50.
     asked = arguments.provers if len(arguments.provers) == 1 and not arguments.export else []
     with standing_by(prover_named(asked[0])) if asked else nullcontext():

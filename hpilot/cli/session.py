@@ -170,7 +170,7 @@ class Session:
             ]
             return printable(f"({' '.join(dict.fromkeys(labels))})")
         if result.model is None:
-            raise Refusal("none could be had within the limits")
+            raise Refusal(f"{result.prover} gave no exact model within the limits; try `-z3`")
         if command.name == "get-model":
             return f"(\n{result.model.smtlib}\n)" if result.model.smtlib else "(\n)"
         terms = [(text, term) for text, term in command.terms if term is not None]

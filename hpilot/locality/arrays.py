@@ -13,6 +13,7 @@ from hpilot.locality.curves import steps
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.ground_terms import GroundTerms
 from hpilot.locality.shapes import as_order
+from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.build import at_most, negate
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
@@ -92,6 +93,7 @@ class ArrayProperty(Fragment):
         reads = [index for array in self.functions for row in terms.points(array) for index in row]
         rows = terms.distinct((t,) for t in [*reads, *self._guard_terms] or [constant(0, INT)])
         self.index_terms = [index for (index,) in rows]
+        refuse_if_too_many(sum(len(rows) ** len(a.domain) for a in self.functions), "array cells")
         for array in self.functions:
             points = itertools.product(self.index_terms, repeat=len(array.domain))
             terms.add(itertools.starmap(array, points))

@@ -112,7 +112,7 @@ def two_points(clause: Clause, function: Symbol) -> tuple[Term, Term]:
         raise Misfit(clause, f"it does not compare `{name}` at exactly two points")
     if not all(map(has_distinct_variables, patterns)):
         why = f"it relates `{name}` at two points, and an argument is not a plain variable"
-        mend = "relate any two points instead, as in `x < y --> f(x) < f(y)`"
+        mend = "if it says that neighbours are in order, relate any two points instead"
         raise Misfit(clause, why, mend, nearness=2)
     if clause.body.free != patterns[0].free | patterns[1].free:
         raise Misfit(clause, f"it has a variable that is no argument of `{name}`", nearness=1)

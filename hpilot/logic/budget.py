@@ -1,4 +1,4 @@
-"""Deadlines and cancellation. Long loops call `checkpoint`, so limits need no signals."""
+"""Limits on work. Long loops call `checkpoint`, so deadlines and cancellation need no signals."""
 
 from __future__ import annotations
 
@@ -7,6 +7,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+MAX_INSTANCES = 2_000_000
+
+
+class TooLarge(Exception):
+    """More would have to be written out than the limit allows."""
 
 
 class OutOfTime(Exception):
@@ -48,10 +54,6 @@ class Budget:
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 
-def current_budget() -> Budget | None:
-    return _current.get()
-
-
 def within(seconds: float | None) -> Budget:
     """A budget inside the current one."""
     return Budget(seconds, _current.get())
@@ -61,3 +63,9 @@ def checkpoint() -> None:
     budget = _current.get()
     if budget is not None:
         budget.check()
+
+
+def refuse_if_too_many(count: int, what: str) -> None:
+    """Called with a count, before the things themselves are made."""
+    if count > MAX_INSTANCES:
+        raise TooLarge(f"{count:,} {what} are past the limit of {MAX_INSTANCES:,}")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ from hpilot.logic.errors import PartialModelError
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Definition, Structure, Undetermined
 from hpilot.logic.terms import Symbol, Term
-from hpilot.logic.values import BOOL, INT, Element, Sort, Value, exact, read_number
+from hpilot.logic.values import BOOL, INT, Element, Sort, Value, exact
 from hpilot.logic.walk import applications, subterms, symbols_of
 from hpilot.models.readable import describe_function
 from hpilot.models.smtlib import ModelPrinter
@@ -50,6 +51,9 @@ class Model:
         if self._symbols[str(name)].domain:
             return lambda *arguments: self.evaluate(name, *arguments)
         return self.evaluate(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._symbols)
 
     @property
     def total(self) -> bool:
@@ -130,9 +134,9 @@ class Model:
             if given in known:
                 return known[given]
         elif isinstance(given, bool) == (sort == BOOL):
-            if isinstance(given, float):
-                given = read_number(repr(given))
-            value = exact(Fraction(given)) if isinstance(given, str) else exact(given)
-            if sort != INT or isinstance(value, int):
-                return value
+            with suppress(ValueError, ZeroDivisionError):
+                is_exact = isinstance(given, int | Fraction) or hasattr(given, "root_object")
+                value = exact(given if is_exact else Fraction(str(given)))
+                if sort != INT or isinstance(value, int):
+                    return value
         raise ValueError(f"{given!r} is not a value of the sort {sort.name}")

@@ -8,12 +8,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from hpilot.locality.fragment import Schema
-from hpilot.logic.budget import checkpoint
+from hpilot.logic.budget import checkpoint, refuse_if_too_many
 from hpilot.logic.build import Builder, build, build_unsimplified, substitute
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import TRUE, Term
 from hpilot.logic.walk import subterms
-from hpilot.reduce.settings import MAX_INSTANCES, TooLarge
 
 
 class Instance(NamedTuple):
@@ -72,8 +71,7 @@ class Instantiator:
 
 def expand(schemas: Sequence[Schema], simplify: bool) -> list[Instance]:
     """All instances. With `simplify`, the trivial and the symmetric ones are dropped."""
-    if (count := sum(schema.size for schema in schemas)) > MAX_INSTANCES:
-        raise TooLarge(count, "instances")
+    refuse_if_too_many(sum(schema.size for schema in schemas), "instances")
     instances = (i for schema in schemas for i in Instantiator(schema, simplify).all_instances())
     return list(distinct(instances) if simplify else instances)
 
@@ -100,8 +98,7 @@ def terms_of(schema: Schema) -> Iterator[Term]:
     outermost = subterms(schema.clause.literals, lambda term: term.op != "app")
     for pattern in [term for term in outermost if term.op == "app" and term.free]:
         blocks = [block for block in schema.blocks if not pattern.free.isdisjoint(block.variables)]
-        if (count := math.prod(len(block.rows) for block in blocks)) > MAX_INSTANCES:
-            raise TooLarge(count, "terms")
+        refuse_if_too_many(math.prod(len(block.rows) for block in blocks), "terms")
         variables = [variable for block in blocks for variable in block.variables]
         for rows in itertools.product(*(block.rows for block in blocks)):
             yield substitute(pattern, dict(zip(variables, itertools.chain(*rows), strict=True)))

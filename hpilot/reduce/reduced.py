@@ -7,11 +7,11 @@ from collections.abc import Container
 
 from hpilot.backends.prover import Task
 from hpilot.backends.smt.provers import Z3
+from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.terms import Symbol
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance, expand
 from hpilot.reduce.purify import Purifier
-from hpilot.reduce.settings import MAX_INSTANCES, TooLarge
 
 
 def purifiable(reduction: Reduction, base_too: bool = False) -> frozenset[Symbol]:
@@ -39,8 +39,10 @@ class ReducedProblem:
 
     def __init__(self, reduction: Reduction, purified: Container[Symbol]) -> None:
         simplify = not reduction.settings.eager
-        if (count := reduction.size + congruence_count(reduction, purified)) > MAX_INSTANCES:
-            raise TooLarge(count, "instances and congruence clauses")
+        refuse_if_too_many(
+            reduction.size + congruence_count(reduction, purified),
+            "instances and congruence clauses",
+        )
         made = expand(reduction.schemas, simplify)
         self.sources = [*made, *fixed_part(reduction)]
         self.purifier = Purifier(reduction.clausifier, purified)

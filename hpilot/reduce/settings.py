@@ -6,15 +6,6 @@ from typing import NamedTuple
 
 from hpilot.logic.values import Sort
 
-MAX_INSTANCES = 2_000_000
-
-
-class TooLarge(Exception):
-    """More instances would have to be written out than the limit allows."""
-
-    def __init__(self, count: int, what: str) -> None:
-        super().__init__(f"{count:,} {what} are past the limit of {MAX_INSTANCES:,}")
-
 
 class Settings(NamedTuple):
     """

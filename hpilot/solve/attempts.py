@@ -10,13 +10,12 @@ from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
 from hpilot.backends.runner import Meter
 from hpilot.backends.smt.provers import Cvc5
-from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
 from hpilot.logic.terms import Term
 from hpilot.logic.walk import applications
 from hpilot.reduce.hierarchy import Reduction, clauses_of, clausifier_for
-from hpilot.reduce.settings import TooLarge
 from hpilot.solve.checker import Checker
 from hpilot.solve.ground import Ground, GroundSolver
 from hpilot.solve.judge import Outcome, direct_outcome, judge, needs_values

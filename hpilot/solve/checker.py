@@ -9,7 +9,7 @@ from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
-from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.build import negate, substitute
 from hpilot.logic.problem import Clause, Origin, Problem
 from hpilot.logic.structure import Structure, Undetermined
@@ -19,7 +19,7 @@ from hpilot.logic.walk import symbols_of
 from hpilot.models.negation import counterexample_goal, membership
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import Reduction
-from hpilot.reduce.settings import Settings, TooLarge
+from hpilot.reduce.settings import Settings
 from hpilot.solve.ground import GroundSolver
 
 _PROOF_SECONDS = 2.0

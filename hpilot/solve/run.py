@@ -9,12 +9,11 @@ from contextlib import suppress
 
 from hpilot.backends.prover import Stop, Verdict
 from hpilot.backends.runner import Meter
-from hpilot.logic.budget import OutOfTime, within
+from hpilot.logic.budget import OutOfTime, TooLarge, within
 from hpilot.logic.errors import Diagnostic, InputError, InternalError, ProverError
 from hpilot.logic.problem import Clause, Problem, origins_of
 from hpilot.logic.structure import Structure, Undetermined
 from hpilot.reduce.instances import Instance
-from hpilot.reduce.settings import TooLarge
 from hpilot.solve.attempts import Attempts
 from hpilot.solve.judge import Outcome
 from hpilot.solve.options import Options
@@ -107,7 +106,8 @@ def _check(result: Result, attempts: Attempts, structure: Structure | None) -> N
         result.warnings.append(f"{problem.name}: warning: there is no total model to check")
         return
     try:
-        wrong = attempts.checker.first_false(problem, structure)
+        with within(attempts.extra_seconds).active():
+            wrong = attempts.checker.first_false(problem, structure)
     except (OutOfTime, Undetermined) as error:
         result.verdict, result.justification = Verdict.UNKNOWN, None
         result.reason = "timeout" if isinstance(error, OutOfTime) else "prover-unknown"

@@ -120,10 +120,13 @@ class Search:
         outcome = entry.outcome
         unconfirmed = outcome is not None and outcome.ground.answer.verdict == Verdict.SAT
         if unconfirmed and entry.problem == "reduced" and outcome and outcome.reduction:
-            if not self._options.cross_check and not self._attempts.solver().reduction.base:
+            is_smt = entry.prover in SMT_NAMES
+            if is_smt and not (
+                self._options.cross_check or self._attempts.solvers[True].reduction.base
+            ):
                 for other in self.entries:  # they can only find the same
                     other.budget.cancelled |= other.problem == "reduced"
-            if self._may_go_beyond and not self._refining and entry.prover in SMT_NAMES:
+            if self._may_go_beyond and not self._refining and is_smt:
                 self._refining = True
                 self._enter_refinement(entry.prover, outcome)
         if self._may_go_beyond and not self._race.is_busy:

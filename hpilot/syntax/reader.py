@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from hpilot.logic.errors import Diagnostic
 from hpilot.logic.problem import Problem
 from hpilot.syntax.source import Source
 
@@ -15,7 +16,11 @@ def read_problem(
     if source.is_smtlib:
         from hpilot.syntax.smtlib.script import read_problems
 
-        return read_problems(source)[0]
+        first, *later = read_problems(source)
+        if later:
+            message = "this script has several checks, and only the first is taken"
+            first.warnings += (Diagnostic(message, source.name, severity="warning"),)
+        return first
     from hpilot.syntax.loc.reader import read_loc
 
     return read_loc(source, real, log)

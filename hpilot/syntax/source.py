@@ -22,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COLOUR_CODE = re.compile("\x1b\\[[0-9;]*m")  # left by output that was saved from a terminal
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SMTLIB_START = re.compile(r"\s*(?:;[^\n]*\s*)*+\(")
 
@@ -40,7 +41,7 @@ class Source:
     def __init__(self, text: str, name: str, first_line: int = 1) -> None:
         if len(text) > MAX_BYTES:
             raise _too_large(name)
-        text = text.removeprefix("\ufeff").removesuffix("\x1a")
+        text = _COLOUR_CODE.sub("", text).removeprefix("\ufeff").removesuffix("\x1a")
         self.text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         self.name = name
         self.first_line = first_line
@@ -53,7 +54,10 @@ class Source:
             raise _too_large(name)
         source = cls(decode(data), name)
         if control := _CONTROL.search(source.text):
-            fault = Fault("this is not a text file", control.start(), hint="give .loc or SMT-LIB")
+            message = (
+                f"this is not a text file: it has the control character U+{ord(control[0]):04X}"
+            )
+            fault = Fault(message, control.start(), hint="give a .loc or SMT-LIB file")
             raise InputError([source.diagnostic(fault)])
         return source
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from hpilot.logic.values import BOOL
 from hpilot.syntax.loc.resolve import TRUTH_VALUES, Resolver
 from hpilot.syntax.source import Source
+
+_NOT_BUILT_IN = ("mod", "div", "sqrt", "floor", "ceil", "exp", "log", "pow", "sin", "cos", "ite")
 
 
 def warn_of_slips(resolver: Resolver, source: Source, statement_of: dict[object, set[int]]) -> None:
@@ -16,6 +19,10 @@ def warn_of_slips(resolver: Resolver, source: Source, statement_of: dict[object,
             message = f"`{slot.name}` is a constant that occurs in this axiom only"
             hint = "if it is a forgotten variable, add it to the quantifier; if not, declare it"
             source.warn(node.fault(message, hint))
+    for name, slot in resolver.constants.items():
+        if name.lower() in TRUTH_VALUES and not slot.declared and slot.sort != BOOL:
+            message = f"`{name}` is an ordinary constant here, and no truth value"
+            source.warn(slot.node.fault(message, "compare it with something declared as `bool`"))
     for slot in resolver.variables:
         if not slot.uses:
             message = f"the variable `{slot.name}` is never used"
@@ -24,9 +31,10 @@ def warn_of_slips(resolver: Resolver, source: Source, statement_of: dict[object,
     for name, signature in resolver.functions.items():
         if not signature.arity:
             close = next((other for other in declared if _one_letter_apart(name, other)), None)
-            if close is not None:
+            if close is not None or name in _NOT_BUILT_IN:
+                hint = f"did you mean `{close}`?" if close else "only abs, min and max are built in"
                 message = f"`{name}` is not declared, so it is a new function with no axioms"
-                source.warn(signature.node.fault(message, f"did you mean `{close}`?"))
+                source.warn(signature.node.fault(message, hint))
 
 
 def _one_letter_apart(one: str, other: str) -> bool:

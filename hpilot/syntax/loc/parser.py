@@ -33,6 +33,11 @@ _EXPECTED = {
     "RBRACE": "`}`",
     END: "`;`",
 }
+_CONNECTIVES = "the connectives are NOT(a), AND(a, b), OR(a, b), `-->` and `<-->`"
+_STRAYS = {
+    "^": "write a power as a product: `a * a`",
+    ":": "a variable takes its sort from the functions that it is given to",
+}
 _AMBIGUOUS = {
     "=>": "write `>=` for a comparison, or `-->` for an implication",
     "->": "write `-->` for an implication",
@@ -108,7 +113,7 @@ def _parse(
             line, state = source.line_of(token.start), builder.states[-1]
             log(f"line {line}: state {state}, read {token.kind} {token.text!r}")
         if not builder.accept(token):
-            raise _explain(token, builder.expected, opened, source)
+            raise _explain(token, tokens[max(0, count - 1)], builder.expected, opened, source)
         if token.kind in _CLOSERS:
             opened.append(token)
         elif token.kind in _CLOSING:
@@ -116,11 +121,13 @@ def _parse(
     return builder.tree
 
 
-def _explain(token: Node, expected: set[str], opened: list[Node], source: Source) -> Fault:
+def _explain(
+    token: Node, previous: Node, expected: set[str], opened: list[Node], source: Source
+) -> Fault:
     if token.kind == "AMBIGUOUS":
         return token.fault(f"`{token.text}` is ambiguous", _AMBIGUOUS[token.text])
     if token.kind == "STRAY":
-        hint = "comments start with `%`; the connectives are NOT, AND, OR, `-->` and `<-->`"
+        hint = _STRAYS.get(token.text, f"comments start with `%`; {_CONNECTIVES}")
         return token.fault(f"unexpected character `{token.text}` (U+{ord(token.text):04X})", hint)
     if token.kind == END and opened:
         closer = _CLOSERS[opened[-1].kind]
@@ -139,7 +146,9 @@ def _explain(token: Node, expected: set[str], opened: list[Node], source: Source
         message = f"the statement ends too early: expected {choices}"
         return token.fault(message, "finish it; is the file cut short?")
     hint = "is something missing before this?"
-    if opened and "RPAR" in expected:
+    if {token.text.upper(), previous.text.upper()} & {"AND", "OR", "NOT"}:
+        hint = _CONNECTIVES
+    elif opened and "RPAR" in expected:
         line = source.line_of(opened[-1].start)
         hint = f"is a `,` missing, or the {closer} for the `{opened[-1].text}` on line {line}?"
     elif END in expected:

@@ -240,7 +240,10 @@ class Resolver:
             return (yield from deeper(self._term(items[0])))
         if node.kind == "call" and not self._keyword(node, _CONNECTIVES):
             return (yield from deeper(self._call(node)))
-        raise node.fault("expected a term here", "a formula or a list cannot stand in a term")
+        hint = "a formula or a list cannot stand in a term; write a clause for each case"
+        if node.kind == "relation":
+            hint = f"square brackets apply a relation; read an array as `{node.text}(...)`"
+        raise node.fault("expected a term here", hint)
 
     def _chain(self, node: Node, operands: list[Draft], signs: list[str]) -> Draft:
         first, *rest = operands
