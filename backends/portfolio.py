@@ -35,6 +35,7 @@ class Racer(Generic[T]):
     ) -> None:
         self.meter = meter
         self.delay = delay
+        self.handicap = 1.0
         self._favourite = favourite
         self._turn: Turn | None = None
         self.outcome: T | None = None
@@ -45,7 +46,7 @@ class Racer(Generic[T]):
         self._work = work
 
     def line_up(self, track: Track) -> Turn:
-        self._turn = Turn(track, self._favourite)
+        self._turn = Turn(track, self._favourite, self.handicap)
         return self._turn
 
     def demote(self) -> None:

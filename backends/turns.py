@@ -38,12 +38,14 @@ class Track:
 
 class Turn:
     """A racer's place on the track. It gives way to one that has had less time, so quick answers
-    come first. A `favourite` keeps its place if there is another for the rest to share."""
+    come first. A `favourite` keeps its place if there is another for the rest to share. An
+    outsider's time counts `handicap` times."""
 
-    def __init__(self, track: Track, favourite: bool = False) -> None:
+    def __init__(self, track: Track, favourite: bool = False, handicap: float = 1) -> None:
         self.seconds = 0.0
         self._track = track
         self.favourite = favourite
+        self._handicap = handicap
         self._since = 0.0
         with track.changed:
             track.line_up(self)
@@ -64,11 +66,12 @@ class Turn:
         track, held = self._track, time.monotonic() - self._since
         if (self.favourite and track.width > 1) or held < _SHORTEST_SECONDS:
             return
+        used = self.seconds + held * self._handicap
         with track.changed:
-            if not any(other.seconds < self.seconds + held for other in track.queue[track.width :]):
+            if not any(other.seconds < used for other in track.queue[track.width :]):
                 return
             pause()
-            self.seconds += held
+            self.seconds = used
             track.queue.remove(self)
             track.line_up(self)
         self._wait()

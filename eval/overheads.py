@@ -15,6 +15,7 @@ from eval.columns import PROBLEMS, Case, measure
 from eval.families import monotone
 from eval.measure import Limits, median, run_command
 from eval.targets import Figure, Workshop, reference_cases, time_lark
+from hpilot.backends.family import megabytes
 
 _COMMAND = [sys.executable, "-P", "-m", "hpilot"]
 _READ = """
@@ -28,6 +29,12 @@ memory = lambda: int(open("/proc/self/status").read().split("VmHWM:")[1].split()
 before, started = memory(), time.process_time()
 clauses_of(hpilot.load(sys.argv[1]), Clausifier())
 print(json.dumps([time.process_time() - started, memory() - before]))
+"""
+# Sampling a process tree would count a worker twice whenever it is caught forking a prover.
+_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 
 
@@ -98,17 +105,20 @@ def batches(workshop: Workshop) -> Iterator[Figure]:
     for number, path in enumerate(paths):
         path.write_text(monotone(4 + number % 7, sat=number % 2 == 0))
     separate = sum(run_command([*_COMMAND, str(path)], Limits(60))[0].wall for path in paths[:200])
-    small, large = (
-        run_command([*_COMMAND, "-j", "2", *map(str, paths[:count])], Limits(600))[0]
-        for count in (200, 1000)
+    (timing, small), (_, large) = (
+        run_command(
+            [sys.executable, "-c", _PEAK, *_COMMAND, "-j", "2", *map(str, files)], Limits(600)
+        )
+        for files in (paths[:200], paths)
     )
-    gain = separate / small.wall
+    gain = separate / timing.wall
     yield Figure(
         "200 small problems at `-j 2`", "3 x faster than separate runs", f"{gain:.1f} x", gain >= 3
     )
+    few, many = (megabytes(int(lines[-1])) for lines in (small, large))
     yield Figure(
-        "The memory of 1,000 problems against 200",
+        "The largest process of a batch of 1,000, against one of 200",
         "no growth (at most 10% more)",
-        f"{large.peak_mb:.0f} MB against {small.peak_mb:.0f} MB",
-        large.peak_mb <= 1.1 * small.peak_mb,
+        f"{many:.1f} MB against {few:.1f} MB",
+        many <= 1.1 * few,
     )

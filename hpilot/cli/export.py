@@ -42,7 +42,8 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
     script = problem.script() if problem.foreign and problem.script else None
     task = Task(formulas, script=script, forced=forced_features(options))
     is_exact &= prover.name in SMT_NAMES or not task.features.arithmetic
-    meaning = f"`unsat` carries over to the input, {'as does `sat`' if is_exact else 'but `sat` need not'}."
+    of_sat = "as does `sat`" if is_exact else "but `sat` need not"
+    meaning = f"`unsat` carries over to the input, {of_sat}."
     if reason := prover.unsupported(task):
         raise InputError.of(
             f"{prover.name} {reason}", problem.name, "`-smt -z3` writes any problem"

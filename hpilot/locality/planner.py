@@ -27,6 +27,8 @@ from hpilot.logic.values import Sort
 
 _SMALL_RANGE = 256
 _LARGE_RANGE = 10_000
+_LONG_CHAIN = 50
+_level = attrgetter("level")
 
 Key = TypeVar("Key")
 _Index = dict[Key, dict[Clause, None]]
@@ -133,9 +135,8 @@ class Planner:
         if not self._declared_levels:
             return True
         takes_all = isinstance(fragment, ArrayProperty | FiniteRange | FiniteSort | Pointer | Poset)
-        others = {f for clause in fragment.clauses for f in clause.functions} - {
-            *fragment.functions
-        }
+        used = {function for clause in fragment.clauses for function in clause.functions}
+        others = used.difference(fragment.functions)
         return level == self.top_level and (takes_all or all(f.level < level for f in others))
 
     def _fit_alone(self, function: Symbol) -> Fragment | None:
@@ -153,7 +154,8 @@ class Planner:
         for function in sorted(self._by_function, key=lambda f: -f.level):
             if function not in seen:
                 functions, clauses = self._component(function, arrays_of)
-                seen.update(functions[:1] if len(functions) < 50 else functions)
+                # A part of a group may fit where the whole does not, but trying each is quadratic.
+                seen.update(functions if len(functions) > _LONG_CHAIN else ())
                 yield from self._attempt(ArrayProperty, clauses, functions)
 
     def _sort_groups(self, sort: Sort) -> Iterator[Fragment]:
@@ -210,9 +212,6 @@ def _closure(
                 seen.update(fresh)
                 keys += fresh
     return keys, list(clauses)
-
-
-_level = attrgetter("level")
 
 
 def _free_sorts(clause: Clause) -> list[Sort]:

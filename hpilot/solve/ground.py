@@ -24,7 +24,7 @@ _LAZY_ABOVE = 1500
 _EAGER_UP_TO = 50_000
 _MOST_LAZY_ROUNDS = 5
 _CONGRUENCE_BY_PROVER_ABOVE = 150
-_CHEAP_TO_WRITE = 10_000
+_MOST_CONGRUENCES_FOR_ARRAYS = 10_000
 
 
 class Ground(NamedTuple):
@@ -47,7 +47,7 @@ class GroundSolver:
         self.reduction = reduction
         self._separate = separate
         self._forced = forced or Features()
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
         self._written: dict[frozenset[Symbol], ReducedProblem] = {}
         self._lazy_start: LazySearch | None = None
         formulas = [instance.formula for instance in fixed_part(reduction)]
@@ -74,7 +74,9 @@ class GroundSolver:
         if congruence_count(reduction, every) <= _CONGRUENCE_BY_PROVER_ABOVE:
             return every
         arrays = every & {f for g in reduction.fragments for f in g.functions if f.domain == (INT,)}
-        is_chain = len(arrays) > 2 and congruence_count(reduction, arrays) <= _CHEAP_TO_WRITE
+        is_chain = (
+            len(arrays) > 2 and congruence_count(reduction, arrays) <= _MOST_CONGRUENCES_FOR_ARRAYS
+        )
         return arrays if is_chain else frozenset()
 
     def is_lazy(self, prover: Prover) -> bool:
@@ -91,7 +93,7 @@ class GroundSolver:
         size = self.reduction.size + congruence_count(self.reduction, self._purified(prover))
         return (
             not (isinstance(prover, SmtProver) or self.reduction.settings.eager)
-            and size > _CHEAP_TO_WRITE
+            and size > _LAZY_ABOVE
         )
 
     def decide(self, prover: Prover, meter: Meter, with_values: bool) -> Ground:

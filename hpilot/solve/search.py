@@ -24,6 +24,7 @@ _SECOND_PROVER_AFTER = 0.4
 _UNREDUCED_AFTER = 2.0
 _UNREDUCED_IF_DOUBTFUL_AFTER = 0.25
 _STAGGER = 0.05
+_OUTSIDER = 8  # one who is not among the two likeliest winners gets an eighth of their time
 _CVC5_MODES = (Cvc5.FINITE_MODELS, Cvc5.MBQI)
 
 Status = Callable[[Sequence[str]], None]
@@ -186,7 +187,8 @@ class Search:
         for rank in range(len(self._provers) or 2):
             delay = 0.0 if self._provers else rank * _SECOND_PROVER_AFTER
             work = partial(self._attempts.reduced, partial(choose, rank))
-            self._enter("reduced", single, work, delay, favourite=rank == 0)
+            entry = self._enter("reduced", single, work, delay, favourite=rank == 0)
+            entry.handicap = _OUTSIDER if rank > 1 else 1
 
     def _enter_refinement(self, first: str, outcome: Outcome) -> None:
         def choose(solver: GroundSolver) -> Prover:
