@@ -12,6 +12,7 @@ ARRAYS = "(declare-const a (Array Int Int))(declare-const b (Array Int Int))"
 SCRIPTS = [
     ("(check-sat)", "sat"),
     ("(assert false)", "unsat"),
+    ("(declare-const p Bool)(assert (iff p (implies p (if p false true))))", "unsat"),
     (
         RISING + "(push 2)(assert (< (f 1) (f 0)))(check-sat)(pop 1)(check-sat)(pop 1)(check-sat)",
         "unsat sat sat",

@@ -13,10 +13,10 @@ from hpilot.logic.structure import Definition, Structure
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import Element, Sort, Value
 from hpilot.models.readable import tidied
-from hpilot.syntax.smtlib.theories import ARITIES
+from hpilot.syntax.smtlib.theories import ARITIES, Z3_NAMES
 
 _KEYWORDS = "as let forall exists match par lambda _ ! NUMERAL DECIMAL STRING assert push pop exit"
-_BUILT_IN = frozenset((*ARITIES, "true", "false"))
+_BUILT_IN = frozenset((*ARITIES, *Z3_NAMES, "true", "false"))
 
 
 class ModelPrinter(Printer):

@@ -24,7 +24,7 @@ from hpilot.syntax.smtlib.sorts import (
     fault,
     name_of,
 )
-from hpilot.syntax.smtlib.theories import ARITIES, Theories
+from hpilot.syntax.smtlib.theories import ARITIES, Z3_NAMES, Theories
 from hpilot.syntax.source import counted, did_you_mean
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?")
@@ -199,6 +199,7 @@ class TermReader:
         name = sexpr.unquoted(head)
         if self._locals.get(name):
             raise fault(head, f"`{name}` is a variable, and takes no arguments", "rename it")
+        name = name if name in self.functions else Z3_NAMES.get(name, name)
         if name not in self.functions and name not in ARITIES:
             raise self._unknown(head)
         args = yield each(map(self._term, call[1:]))

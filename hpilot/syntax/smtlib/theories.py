@@ -15,11 +15,12 @@ from hpilot.syntax.source import counted
 
 MAX_DISTINCT = 2000  # `distinct` becomes one disequation for each pair
 CORE = ("not", "and", "or", "xor", "=>", "=", "distinct", "ite", "true", "false")
+Z3_NAMES = {"implies": "=>", "iff": "=", "if": "ite"}
 # The least and the most arguments.
 ARITIES: dict[str, tuple[int, int | None]] = {
     **dict.fromkeys(("and", "or"), (0, None)),
     **dict.fromkeys(("+", "-", "*", "distinct"), (1, None)),
-    **dict.fromkeys(("xor", "=>", "implies", "=", "<=", "<", ">=", ">", "/", "div"), (2, None)),
+    **dict.fromkeys(("xor", "=>", "=", "<=", "<", ">=", ">", "/", "div"), (2, None)),
     **dict.fromkeys(("not", "abs", "to_real", "to_int", "is_int"), (1, 1)),
     **dict.fromkeys(("mod", "select"), (2, 2)),
     **dict.fromkeys(("ite", "store"), (3, 3)),
@@ -56,7 +57,7 @@ class Theories:
             return self.arrays.with_body(then.sort, chosen)
         if name in ("=", "distinct"):
             return self._equations(name, self._alike(args, places), call)
-        if name in CORE or name == "implies":
+        if name in CORE:
             return _connective(name, self._all(args, BOOL, places))
         real = name not in ("div", "mod") and any(term.sort == REAL for term in args)
         sort = REAL if real or name in ("/", "to_real", "to_int", "is_int") else INT
@@ -113,6 +114,6 @@ class Theories:
 def _connective(name: str, args: list[Term]) -> Term:
     if name == "xor":
         return functools.reduce(lambda a, b: build.negate(build.equal(a, b)), args)
-    if name in ("=>", "implies"):
+    if name == "=>":
         return build.implies(args[:-1], args[-1])
     return build.build(name, tuple(args))
