@@ -8,7 +8,9 @@ from hpilot.logic.values import Value, exact, is_rational, ratio, read_number
 
 _TOKEN = re.compile(r"[0-9]+|[a-z]+[0-9]*|\*\*|\S")
 _DEEPEST = 40
-_LARGEST_POWER = 64
+# No deadline can interrupt arithmetic on roots, so their degrees are kept small.
+_LARGEST_POWER = 16
+_LARGEST_ROOT = 6
 
 
 class ReduceError(Exception):
@@ -99,7 +101,11 @@ class _Expressions:
 def _raised(base: Value, exponent: Value) -> Value:
     from hpilot.logic.algebraic import power
 
-    small = is_rational(exponent) and max(abs(exponent), exponent.denominator) <= _LARGEST_POWER
+    small = (
+        is_rational(exponent)
+        and abs(exponent.numerator) <= _LARGEST_POWER
+        and exponent.denominator <= _LARGEST_ROOT
+    )
     if not small or (base == 0 and exponent <= 0):
         raise ValueError("cannot work out this power")
     return power(base, exponent)
