@@ -13,12 +13,13 @@ from hpilot.locality.curves import steps
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.ground_terms import GroundTerms
 from hpilot.locality.shapes import as_order
+from hpilot.locality.ties import without_strictness
 from hpilot.logic.budget import refuse_if_too_many
-from hpilot.logic.build import at_most, negate
+from hpilot.logic.build import negate
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Structure
-from hpilot.logic.terms import TRUE, Symbol, Term, constant
+from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import INT
 from hpilot.logic.walk import subterms
 from hpilot.preprocess.equations import split_disequations
@@ -38,7 +39,7 @@ class ArrayProperty(Fragment):
         self._guard_terms: list[Term] = []
         for clause in clauses:
             self._read_indices(clause)
-        self._split = [part for c in clauses for part in split_disequations(_without_strictness(c))]
+        self._split = [part for c in clauses for part in split_disequations(without_strictness(c))]
         for clause in self._split:
             self._read_guards(clause)
 
@@ -102,15 +103,3 @@ class ArrayProperty(Fragment):
     def complete(self, structure: Structure) -> None:
         for array in self.functions:
             structure.define(steps(array, structure.definition(array).table))
-
-
-def _without_strictness(clause: Clause) -> Clause:
-    """`i < j` may become `i <= j` if the rest of the clause holds anyway where i = j."""
-    for literal in clause.literals:
-        order = as_order(negate(literal))
-        if order and order.relation == "<":
-            rest = clause.with_literals(part for part in clause.literals if part is not literal)
-            if TRUE in rest.substituted({order.low: order.high}).literals:
-                weaker = negate(at_most(order.low, order.high))
-                return clause.with_literals([weaker, *rest.literals])
-    return clause

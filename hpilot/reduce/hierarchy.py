@@ -8,6 +8,7 @@ from hpilot.locality.fragment import Condition, Fragment, Schema
 from hpilot.locality.ground_terms import GroundTerms
 from hpilot.locality.planner import Planner
 from hpilot.locality.poset import Poset
+from hpilot.locality.ties import covering_ties
 from hpilot.logic.build import Rewriter, forall
 from hpilot.logic.problem import Clause, Problem
 from hpilot.logic.terms import by_age
@@ -134,6 +135,8 @@ class Reduction:
         if isinstance(fragment, Poset) and self.settings.keep_base and self.settings.quantifiers:
             self.base += fragment.order_axioms
             schemas = [schema for schema in schemas if schema.clause not in fragment.order_axioms]
+        if not self.settings.eager:
+            schemas = [schema._replace(clause=covering_ties(schema.clause)) for schema in schemas]
         if self.settings.flatten:
             schemas = list(map(flatten, schemas))
         if self.settings.linearize:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 from hpilot.locality.fragment import Schema
 from hpilot.logic.budget import checkpoint
@@ -49,6 +50,17 @@ class Valuation:
         return lambda *point: table.get(point, 0)
 
 
+class _Step(NamedTuple):
+    target: int
+    operation: Callable[..., Value]
+    operands: list[int]
+    is_literal: bool
+
+
+_Row = tuple[Value, ...]
+_Entry = tuple[_Row, int]  # a row's values, and its number
+
+
 class _Program:
     """A clause as straight-line code, in one stage per block. A stage runs once its block has a
     row, and a literal that it makes true cuts off all choices for the later blocks."""
@@ -56,31 +68,52 @@ class _Program:
     def __init__(self, schema: Schema, valuation: Valuation) -> None:
         stage_of = {v: n for n, block in enumerate(schema.blocks) for v in block.variables}
         terms = list(subterms([*stage_of, *schema.clause.literals], lambda term: term.free))
-        slot = {term: n for n, term in enumerate(terms)}
+        self._slot = slot = {term: n for n, term in enumerate(terms)}
+        self._stages = {term: {stage_of[v] for v in term.free} for term in terms}
         self._registers = [None if term.free else valuation(term) for term in terms]
         self._inputs = [[slot[v] for v in block.variables] for block in schema.blocks]
-        self._code: list[list[tuple[int, Callable[..., Value], list[int], bool]]] = [
-            [] for _ in schema.blocks
-        ]
-        literals = set(schema.clause.literals)
+        self._code: list[list[_Step]] = [[] for _ in schema.blocks]
+        self._literals = literals = schema.clause.literals
         self.always_true = any(not part.free and valuation(part) for part in literals)
         for term in terms:
-            if term.free:
+            if term.free and (term.op != "var" or term in literals):
                 operation = bool if term.op == "var" else valuation.operation(term)
                 operands = [slot[argument] for argument in term.args or [term]]
-                if term.op != "var" or term in literals:
-                    step = (slot[term], operation, operands, term in literals)
-                    self._code[max(stage_of[v] for v in term.free)].append(step)
+                step = _Step(slot[term], operation, operands, term in literals)
+                self._code[max(self._stages[term])].append(step)
 
-    def survives(self, stage: int, row: Sequence[Value]) -> bool:
+    def survives(self, stage: int, row: _Row) -> bool:
+        return self._run(self._code[stage], stage, row)
+
+    def _run(self, code: list[_Step], stage: int, row: _Row) -> bool:
         registers = self._registers
         for target, value in zip(self._inputs[stage], row, strict=True):
             registers[target] = value
-        for target, operation, operands, is_literal in self._code[stage]:
+        for target, operation, operands, is_literal in code:
             result = registers[target] = operation(*[registers[n] for n in operands])
             if is_literal and result:
                 return False
         return True
+
+    def candidates(self, stage: int, entries: list[_Entry]) -> Callable[[], list[_Entry]]:
+        """The rows worth trying after the earlier stages. A premise `s = t` is a hash join."""
+        own_slots = {self._slot[term] for term, used in self._stages.items() if used == {stage}}
+        code = [step for step in self._code[stage] if step.target in own_slots]
+        earlier, own = next(self._joins(stage), (None, None))
+        by_key: dict[Value | None, list[_Entry]] = {}
+        for entry in entries:
+            if self._run(code, stage, entry[0]):
+                by_key.setdefault(None if own is None else self._registers[own], []).append(entry)
+        return lambda: by_key.get(None if earlier is None else self._registers[earlier], [])
+
+    def _joins(self, stage: int) -> Iterator[tuple[int, int]]:
+        for literal in self._literals:
+            if literal.free and literal.op == "not" and literal.args[0].op == "=":
+                for earlier, own in itertools.permutations(literal.args[0].args):
+                    if self._stages[own] == {stage} and all(
+                        n < stage for n in self._stages[earlier]
+                    ):
+                        yield self._slot[earlier], self._slot[own]
 
 
 def violated(schema: Schema, valuation: Valuation) -> Iterator[tuple[int, ...]]:
@@ -94,8 +127,11 @@ def violated(schema: Schema, valuation: Valuation) -> Iterator[tuple[int, ...]]:
             if all(program.survives(stage, rows[stage][row]) for stage, row in enumerate(choice)):
                 yield choice
         return
-    different = [list({row: n for n, row in enumerate(block)}.items()) for block in rows]
-    pending = [iter(different[0])]
+    candidates = [
+        program.candidates(stage, list({row: n for n, row in enumerate(block)}.items()))
+        for stage, block in enumerate(rows)
+    ]
+    pending = [iter(candidates[0]())]
     chosen: list[int] = []
     for tried in itertools.count():
         if not tried & 1023:
@@ -111,4 +147,4 @@ def violated(schema: Schema, valuation: Valuation) -> Iterator[tuple[int, ...]]:
             if stage + 1 == len(rows):
                 yield tuple(chosen)
             else:
-                pending.append(iter(different[stage + 1]))
+                pending.append(iter(candidates[stage + 1]()))

@@ -13,15 +13,14 @@ from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Stop, Verdict
 from hpilot.backends.smt.dialogue import Dialogue
 from hpilot.logic.terms import TRUE, Term
-from hpilot.logic.walk import applications, subterms
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance, Instantiator, distinct, expand
 from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import fixed_part
+from hpilot.reduce.seeds import Relations
 from hpilot.reduce.violations import Valuation, violated
 
 _MOST_PER_ROUND = 2000
-_MOST_RELATED = 4
 
 
 class LazySearch:
@@ -63,22 +62,11 @@ class LazySearch:
         return None
 
     def _seeds(self) -> Iterator[Instance]:
-        """The instances at points that one fact speaks of together. Most proofs need just these."""
+        relations = Relations([fact.formula for fact in self.fixed])
         for maker in self._makers:
             blocks = maker.schema.blocks
-            if len(blocks) != 2 or blocks[0].rows != blocks[1].rows:
-                continue
-            rows_with: dict[Term, list[int]] = {}
-            for number, row in enumerate(blocks[0].rows):
-                for term in subterms(row, lambda term: term.op != "app"):
-                    if term.op == "app":
-                        rows_with.setdefault(term, []).append(number)
-            related: dict[tuple[int, ...], None] = {}
-            for fact in self.fixed:
-                touched = [rows_with.get(term, []) for term in applications([fact.formula])]
-                if sum(map(len, touched)) <= _MOST_RELATED:
-                    related |= dict.fromkeys(itertools.permutations(itertools.chain(*touched), 2))
-            yield from map(maker.instance, related)
+            if len(blocks) == 2 and blocks[0].rows == blocks[1].rows:
+                yield from map(maker.instance, relations.pairs(blocks[0].rows))
 
     def _valuation(self, answer: Answer) -> Valuation:
         values = answer.values or {}

@@ -24,7 +24,8 @@ _SECOND_PROVER_AFTER = 0.4
 _UNREDUCED_AFTER = 2.0
 _UNREDUCED_IF_DOUBTFUL_AFTER = 0.25
 _STAGGER = 0.05
-_OUTSIDER = 8  # one who is not among the two likeliest winners gets an eighth of their time
+_STAGGER_OF_OUTSIDERS = 0.75
+_OUTSIDER = 16  # one who is not among the two likeliest winners gets this much less time
 _CVC5_MODES = (Cvc5.FINITE_MODELS, Cvc5.MBQI)
 
 Status = Callable[[Sequence[str]], None]
@@ -133,15 +134,16 @@ class Search:
         if self._may_go_beyond and not self._race.is_busy:
             self._enter_unreduced()
 
-    def _tick(self) -> None:
+    def _is_doubtful(self) -> bool:
+        """Whether the reduced problem may well leave the verdict open."""
         solver = self._attempts.solvers.get(True)
-        doubtful = solver is not None and (
+        return solver is not None and bool(
             self._refining or solver.reduction.base or not solver.reduction.recognised
         )
-        elapsed = time.monotonic() - self._started
-        if self._may_go_beyond and elapsed > (
-            _UNREDUCED_IF_DOUBTFUL_AFTER if doubtful else _UNREDUCED_AFTER
-        ):
+
+    def _tick(self) -> None:
+        patience = _UNREDUCED_IF_DOUBTFUL_AFTER if self._is_doubtful() else _UNREDUCED_AFTER
+        if self._may_go_beyond and time.monotonic() - self._started > patience:
             self._enter_unreduced()
         if self._status is not None:
             running = [entry for entry in self.entries if entry in self._race.running]
@@ -227,11 +229,14 @@ class Search:
         seconds = self._attempts.extra_seconds if self._reduces else None
         solver = self._attempts.solvers.get(True)
         stuck = solver is not None and bool(solver.reduction.base)  # on quantified base axioms
+        outsiders = solver is not None and self._race.is_busy and not self._is_doubtful()
+        stagger = _STAGGER_OF_OUTSIDERS if outsiders else _STAGGER
         for rank, (prover, as_written) in enumerate(racers):
             work = partial(self._attempts.unreduced, prover, as_written)
-            self._enter(
-                "unreduced", prover.name, work, rank * _STAGGER, seconds, rank == 0 and stuck
+            entry = self._enter(
+                "unreduced", prover.name, work, rank * stagger, seconds, rank == 0 and stuck
             )
+            entry.handicap = _OUTSIDER if outsiders else 1
 
     def _compare_answers(self) -> None:
         """Opposite answers on one problem, or opposite verdicts, mean that a prover is wrong."""
