@@ -56,6 +56,7 @@ def numeric_problem(random):
                 f"{guard()}, {guard('y')} --> {f}(x) {order} g(y)",
                 f"x <= y, y <= x + 1 --> {f}(x) <= {f}(y)",
                 f"{f}(x) {order} {f}(x + 1)",
+                f"{guard()}, {guard()} --> {f}(x - 1) + {c} {order} {f}(x)",
                 f"{{(FORALL y). (y < x --> g(y) <= g(x))}} --> {f}(x) {order} 0",
                 f"(EXISTS y). {f}(x) {order} g(y)",
                 "x <= y, u <= v --> h(x, u) <= h(y, v)",

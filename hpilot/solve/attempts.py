@@ -1,10 +1,11 @@
-"""The three kinds of racer: on the reduced problem, refining it, and on the unreduced one."""
+"""The kinds of racer: on the reduced problem, refining it, link by link, and unreduced."""
 
 from __future__ import annotations
 
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
@@ -16,10 +17,11 @@ from hpilot.logic.problem import Problem
 from hpilot.logic.terms import Term
 from hpilot.logic.walk import applications
 from hpilot.reduce.hierarchy import Reduction, clauses_of, clausifier_for
-from hpilot.solve.checker import Checker
+from hpilot.solve.checker import Checker, Ranking, proof
 from hpilot.solve.ground import Ground, GroundSolver
 from hpilot.solve.judge import Outcome, direct_outcome, judge, needs_values
 from hpilot.solve.options import Options
+from hpilot.solve.stepwise import Chain, Stepwise
 
 EXTRA_SECONDS = 10.0  # without --timeout, for all work beyond a ground reduced problem
 
@@ -119,6 +121,12 @@ class Attempts:
             return Refinement(start, choose, meter, self.checker).run(self.options.wants_model)
         except TooLarge as error:
             return _given_up(Stop.MEMORY, f"was stopped: {error}")
+
+    def stepwise(self, chain: Chain, ranked: Ranking, meter: Meter) -> Outcome:
+        ground = Stepwise(chain, partial(proof, meter=meter, ranked=ranked)).refutation()
+        if ground is None:
+            return _given_up(Stop.FINISHED, "found no proof")
+        return Outcome(Verdict.UNSAT, ground, "refutation", self.solver().reduction)
 
     def unreduced(self, prover: Prover, as_written: bool, meter: Meter) -> Outcome:
         """`as_written` hands over the user's own SMT-LIB, with its patterns and array terms."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
@@ -20,10 +20,12 @@ from hpilot.models.negation import counterexample_goal, membership
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.settings import Settings
-from hpilot.solve.ground import GroundSolver
+from hpilot.solve.ground import Ground, GroundSolver
 
 _PROOF_SECONDS = 2.0
 _FIRST_TRY_SECONDS = 1.5
+
+Ranking = Callable[[Features], list[Prover]]
 
 
 def smt_provers(features: Features) -> list[Prover]:
@@ -37,6 +39,21 @@ def smt_provers(features: Features) -> list[Prover]:
         else ["z3", "yices", "cvc5"]
     )
     return [prover for prover in map(prover_named, names) if prover.command() is not None]
+
+
+def proof(goal: Term, premises: Sequence[Clause], meter: Meter, ranked: Ranking) -> Ground | None:
+    """The refutation of the negated goal, if instances of the premises give one in little time."""
+    try:
+        with within(_PROOF_SECONDS).active():
+            clausifier = Clausifier()
+            clauses = [*premises, *clausifier.clauses(negate(goal), [])]
+            solver = GroundSolver(Reduction(clauses, clausifier, Settings()))
+            for prover in ranked(solver.features)[:1]:
+                if (ground := solver.decide(prover, meter, False)).answer.verdict == Verdict.UNSAT:
+                    return ground
+    except (OutOfTime, TooLarge):
+        checkpoint()
+    return None
 
 
 class Checker:
@@ -67,20 +84,7 @@ class Checker:
         return verdict == Verdict.SAT
 
     def follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
-        """Whether instances of the premises prove the goal, in little time."""
-        try:
-            with within(_PROOF_SECONDS).active():
-                clausifier = Clausifier()
-                clauses = [*premises, *clausifier.clauses(negate(goal), [])]
-                solver = GroundSolver(Reduction(clauses, clausifier, Settings()))
-                return any(
-                    solver.decide(prover, Meter(self._memory_mb), False).answer.verdict
-                    == Verdict.UNSAT
-                    for prover in smt_provers(solver.features)[:1]
-                )
-        except (OutOfTime, TooLarge):
-            checkpoint()
-            return False
+        return proof(goal, premises, Meter(self._memory_mb), smt_provers) is not None
 
     def holds(self, formula: Term, structure: Structure) -> bool:
         """Whether a closed formula is true in the structure. Raises Undetermined."""

@@ -12,6 +12,7 @@ from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
 from hpilot.locality.neighbours import Neighbours
+from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.terms import Symbol
 from hpilot.logic.values import INT
 from hpilot.reduce.hierarchy import Reduction
@@ -23,6 +24,7 @@ from hpilot.solve.lazy import LazySearch
 _LAZY_ABOVE = 1500
 _EAGER_UP_TO = 50_000
 _MOST_LAZY_ROUNDS = 5
+_LAZY_SECONDS_ON_A_CHAIN = 1.0
 _CONGRUENCE_BY_PROVER_ABOVE = 150
 _MOST_CONGRUENCES_FOR_ARRAYS = 10_000
 
@@ -73,7 +75,12 @@ class GroundSolver:
             return every
         if congruence_count(reduction, every) <= _CONGRUENCE_BY_PROVER_ABOVE:
             return every
-        arrays = every & {f for g in reduction.fragments for f in g.functions if f.domain == (INT,)}
+        return self._chain_of_arrays()
+
+    def _chain_of_arrays(self) -> frozenset[Symbol]:
+        reduction = self.reduction
+        functions = {f for fragment in reduction.fragments for f in fragment.functions}
+        arrays = purifiable(reduction) & {f for f in functions if f.domain == (INT,)}
         is_chain = (
             len(arrays) > 2 and congruence_count(reduction, arrays) <= _MOST_CONGRUENCES_FOR_ARRAYS
         )
@@ -125,9 +132,15 @@ class GroundSolver:
                 self._lazy_start = LazySearch(self.reduction, purifier)
         search = self._lazy_start.fork()
         features = self.features._replace(functions=any(term.args for term in search.terms))
+        # A chain is hard for its cases and not for its size, and each round goes through them.
+        seconds = _LAZY_SECONDS_ON_A_CHAIN if rounds and self._chain_of_arrays() else None
+        command = prover.incremental_command(command_of(prover))
         try:
-            with meter.running(prover.incremental_command(command_of(prover))) as process:
+            with within(seconds).active(), meter.running(command) as process:
                 answer = search.run(prover.converse(process, features.union(self._forced)), rounds)
+        except OutOfTime:
+            checkpoint()
+            return None
         except Ended as ending:
             answer = Answer(Verdict.UNKNOWN, ending.stop, str(ending))
         if answer is None:

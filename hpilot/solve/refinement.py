@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from hpilot.backends.prover import Prover, Verdict
 from hpilot.backends.runner import Meter
+from hpilot.locality.induction import by_induction
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import shifted, substitute
 from hpilot.logic.problem import Clause
@@ -25,7 +26,7 @@ from hpilot.syntax.notation import show
 
 _MOST_ROUNDS = 50
 _FAILURES_PER_GUESS = 4
-_CHECK_SECONDS = 2.0
+_FIRST_CHECK_SECONDS = 2.0
 
 _Failure = tuple[Clause, dict[Term, Value]]
 
@@ -43,8 +44,16 @@ class Refinement:
         self._meter = meter
         self._checker = checker
         self._settings = start.settings._replace(keep_base=False, declared_levels=False)
+        outside = {f for part in start.fragments if not part.local for f in part.functions}
+        outside |= {function for clause in start.base for function in clause.functions}
+        self._axioms = [
+            form
+            for clause in start.clauses
+            for form in ([clause] if outside.isdisjoint(clause.functions) else by_induction(clause))
+        ]
         self._added: list[Clause] = []
         self._tried: set[Term] = set()
+        self._check_seconds = _FIRST_CHECK_SECONDS
 
     def run(self, wants_model: bool) -> Outcome:
         if any(c.implied for found in self._start.conditions.values() for c in found):
@@ -60,15 +69,16 @@ class Refinement:
             reduction, ground = self._solve(ground_only)
             if ground.answer.verdict != Verdict.SAT:
                 return judge(reduction, ground, self._checker, wants_model, assume_local=False)
-            candidate, known = Candidate(reduction, ground, self._checker.decide), len(self._added)
+            candidate = Candidate(reduction, ground, self._checker.decide)
+            before = (len(self._added), self._check_seconds)
             if (structure := self._try_guesses(reduction, candidate)) is not None:
                 return Outcome(Verdict.SAT, ground, "checked-model", reduction, structure)
-            if len(self._added) == known:
+            if (len(self._added), self._check_seconds) == before:
                 break
         return Outcome(Verdict.UNKNOWN, ground, None, reduction)
 
     def _solve(self, settings: Settings) -> tuple[Reduction, Ground]:
-        clauses = [*self._start.clauses, *self._added]
+        clauses = [*self._axioms, *self._added]
         reduction = Reduction(clauses, self._start.clausifier, settings)
         solver = GroundSolver(reduction)
         prover = self._choose(solver)
@@ -79,6 +89,7 @@ class Refinement:
         """One guess for all functions at a time, and last the best of them for each."""
         seen: set[str] = set()
         best: dict[Symbol, Guess] = {}
+        ran_out = False
 
         def mixture(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
             if function in best:
@@ -94,10 +105,13 @@ class Refinement:
                 continue
             seen.add(shape)
             try:
-                with within(_CHECK_SECONDS).active():
+                with within(self._check_seconds).active():
                     failures = list(self._failures(structure))
-            except (Undetermined, OutOfTime):
+            except Undetermined:
+                continue
+            except OutOfTime:
                 checkpoint()
+                ran_out = True
                 continue
             if not failures:
                 return structure
@@ -105,6 +119,7 @@ class Refinement:
             best = {f: guess for f in structure.definitions if f not in failed} | best
             for clause, point in failures:
                 self._add_instance(clause, point, _names(reduction, candidate.valuation))
+        self._check_seconds *= 2 if ran_out else 1
         return None
 
     def _failures(self, structure: Structure) -> Iterator[_Failure]:

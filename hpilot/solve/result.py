@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class RacerReport(NamedTuple):
-    """`problem` is "reduced", "refined" or "unreduced". `answer` is about that problem."""
+    """`answer` is about `problem`: "reduced", "refined", "stepwise" or "unreduced"."""
 
     prover: str
     problem: str

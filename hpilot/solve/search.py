@@ -14,13 +14,17 @@ from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import Cvc5
 from hpilot.backends.turns import available_cores
 from hpilot.logic.errors import DisagreementError
+from hpilot.reduce.hierarchy import Reduction
 from hpilot.solve.attempts import Attempts
 from hpilot.solve.checker import smt_provers
 from hpilot.solve.ground import GroundSolver
 from hpilot.solve.judge import Outcome
 from hpilot.solve.result import RacerReport
+from hpilot.solve.stepwise import longest_chain
 
 _SECOND_PROVER_AFTER = 0.4
+_STEPWISE_AFTER = 0.25
+_REFINE_BASE_AFTER = 1.0
 _UNREDUCED_AFTER = 2.0
 _UNREDUCED_IF_DOUBTFUL_AFTER = 0.25
 _STAGGER = 0.05
@@ -65,7 +69,7 @@ class Search:
         self._started = time.monotonic()
         self._reduces = options.process and not attempts.problem.foreign
         self._may_go_beyond = self._reduces and not options.eager
-        self._unreduced_entered = self._refining = False
+        self._unreduced_entered = self._stepwise_entered = self._refining = False
         self._provers = self._installed()
 
     def _installed(self) -> list[Prover]:
@@ -128,9 +132,8 @@ class Search:
             ):
                 for other in self.entries:  # they can only find the same
                     other.budget.cancelled |= other.problem == "reduced"
-            if self._may_go_beyond and not self._refining and is_smt:
-                self._refining = True
-                self._enter_refinement(entry.prover, outcome)
+            if self._may_go_beyond and is_smt:
+                self._enter_refinement(outcome.reduction)
         if self._may_go_beyond and not self._race.is_busy:
             self._enter_unreduced()
 
@@ -142,9 +145,15 @@ class Search:
         )
 
     def _tick(self) -> None:
+        elapsed, solver = time.monotonic() - self._started, self._attempts.solvers.get(True)
         patience = _UNREDUCED_IF_DOUBTFUL_AFTER if self._is_doubtful() else _UNREDUCED_AFTER
-        if self._may_go_beyond and time.monotonic() - self._started > patience:
+        if self._may_go_beyond and elapsed > patience:
             self._enter_unreduced()
+        if self._may_go_beyond and solver and self._ranked(solver.features)[0].name in SMT_NAMES:
+            if elapsed > _STEPWISE_AFTER:
+                self._enter_stepwise(solver)
+            if elapsed > _REFINE_BASE_AFTER and solver.reduction.base:
+                self._enter_refinement(solver.reduction)
         if self._status is not None:
             running = [entry for entry in self.entries if entry in self._race.running]
             self._status([f"{entry.prover} ({entry.problem})".strip() for entry in running])
@@ -192,21 +201,32 @@ class Search:
             entry = self._enter("reduced", single, work, delay, favourite=rank == 0)
             entry.handicap = _OUTSIDER if rank > 1 else 1
 
-    def _enter_refinement(self, first: str, outcome: Outcome) -> None:
+    def _enter_refinement(self, start: Reduction) -> None:
         def choose(solver: GroundSolver) -> Prover:
             prover = self._ranked(solver.features)[0]
             entry.prover = prover.name
             return prover
 
-        assert outcome.reduction is not None
-        work = partial(self._attempts.refined, outcome.reduction, choose)
+        if self._refining:
+            return
+        self._refining = True
         entry = self._enter(
             "refined",
-            first,
-            work,
+            self.entries[0].prover,
+            partial(self._attempts.refined, start, choose),
             seconds=self._attempts.extra_seconds,
             favourite=not self._unreduced_entered,
         )
+
+    def _enter_stepwise(self, solver: GroundSolver) -> None:
+        """Its lemmas are no instances, so it cannot give a core or a certificate."""
+        if self._stepwise_entered or self._options.core:
+            return
+        self._stepwise_entered = True
+        first = self._ranked(solver.features)[0]
+        if chain := longest_chain(solver.reduction.clauses):
+            work = partial(self._attempts.stepwise, chain, lambda _: [first])
+            self._enter("stepwise", first.name, work, seconds=self._attempts.extra_seconds)
 
     def _enter_unreduced(self) -> None:
         """So that the tool is never weaker than the solvers under it."""

@@ -1,0 +1,126 @@
+"""Refuting a chain of updates one link at a time.
+
+If a0 is sorted and each array updates the one before, the reduced problem has exponentially many
+cases. Proving that each array is sorted, from the one before alone, has few. Every lemma is
+proved before it is used, so a wrong guess costs only time. This never shows `sat`.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from hpilot.logic.build import Rewriter, negate, shifted, substitute
+from hpilot.logic.linear import Comparison
+from hpilot.logic.problem import Clause
+from hpilot.logic.terms import FALSE, Symbol, Term
+from hpilot.logic.values import INT
+from hpilot.solve.ground import Ground
+
+_SHORTEST_CHAIN = 3
+_MOST_LINKS_IN_ONE_STEP = 3  # a swap is two writes
+_GROWTHS = (1, 0, -1)  # an update may insert a cell, or delete one
+
+Prove = Callable[[Term, Sequence[Clause]], Ground | None]
+
+
+class Chain(NamedTuple):
+    """`links[n]` are the clauses whose last function of the chain is `functions[n]`."""
+
+    functions: list[Symbol]
+    links: list[list[Clause]]
+    rest: list[Clause]
+
+
+def longest_chain(clauses: Sequence[Clause]) -> Chain | None:
+    """It starts at a function with an axiom of its own about several points."""
+    neighbours: dict[Symbol, dict[Symbol, None]] = {}
+    for clause in clauses:
+        for one, other in itertools.permutations(clause.functions, 2):
+            if (one.domain, one.sort) == (other.domain, other.sort):
+                neighbours.setdefault(one, {})[other] = None
+    longest: dict[Symbol, int] = {}
+    for root in dict.fromkeys(c.functions[0] for c in clauses if _is_law(c)):
+        places, tip = {root: 0}, root
+        while following := [f for f in neighbours.get(tip, ()) if f not in places]:
+            tip = following[0]
+            places[tip] = len(places)
+        longest = max(longest, places, key=len)
+    if len(longest) <= _SHORTEST_CHAIN:
+        return None
+    chain = Chain(list(longest), [[] for _ in longest], [])
+    for clause in clauses:
+        place = max((longest[f] for f in clause.functions if f in longest), default=None)
+        (chain.rest if place is None else chain.links[place]).append(clause)
+    return chain
+
+
+def _is_law(clause: Clause) -> bool:
+    return len(clause.functions) == 1 and len(clause.variables) > 1
+
+
+class Stepwise:
+    def __init__(self, chain: Chain, prove: Prove) -> None:
+        self._chain = chain
+        self._prove = prove
+        self._proofs: list[Ground] = []
+        self._laws = [clause for clause in chain.links[0] if _is_law(clause)]
+        self._holder = 0
+        self._guesses = [(deep, growth) for deep in (False, True) for growth in _GROWTHS]
+
+    def refutation(self) -> Ground | None:
+        last = len(self._chain.links) - 1
+        for place in range(1, last + 1):
+            if not self._hand_on(place) and place - self._holder == _MOST_LINKS_IN_ONE_STEP:
+                return None
+        if not any(self._follows(FALSE, self._premises(last, deep)) for deep in (False, True)):
+            return None
+        instances = sum(ground.instances for ground in self._proofs)
+        clauses = sum(ground.clauses for ground in self._proofs)
+        return Ground(self._proofs[-1].answer, instances=instances, clauses=clauses)
+
+    def _follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
+        ground = self._prove(goal, premises)
+        if ground is not None:
+            self._proofs.append(ground)
+        return ground is not None
+
+    def _hand_on(self, place: int) -> bool:
+        """Prove the laws of the function at this place. The guess that works moves up."""
+        for guess, laws in self._candidates(place):
+            premises = self._premises(place, deep=guess[0])
+            if all(self._follows(law.formula, premises) for law in laws):
+                self._guesses.sort(key=guess.__ne__)
+                self._laws, self._holder = laws, place
+                return True
+        return False
+
+    def _candidates(self, place: int) -> Iterator[tuple[tuple[bool, int], list[Clause]]]:
+        old, new = (self._chain.functions[n] for n in (self._holder, place))
+        renamed = Rewriter(lambda term: new(*term.args) if term.data is old else term)
+        for deep, growth in list(self._guesses):
+            grown = [[_grown(part, growth) for part in law.literals] for law in self._laws]
+            if not growth or grown != [list(law.literals) for law in self._laws]:
+                laws = zip(self._laws, grown, strict=True)
+                yield (deep, growth), [law.with_literals(map(renamed, g)) for law, g in laws]
+
+    def _premises(self, place: int, deep: bool) -> list[Clause]:
+        """The latest laws and the links since; if `deep`, the links before them too."""
+        links = self._chain.links
+        used = links[1 if deep else self._holder + 1 : place + 1]
+        first = [clause for clause in links[0] if deep or not _is_law(clause)]
+        return list(
+            dict.fromkeys([*self._chain.rest, *first, *self._laws, *itertools.chain(*used)])
+        )
+
+
+def _grown(literal: Term, growth: int) -> Term:
+    """A premise `j < n` becomes `j < n + growth`."""
+    guard = Comparison.of(negate(literal))
+    if not growth or guard is None or guard.relation != "<=" or len(literal.free) != 1:
+        return literal
+    (index,) = literal.free
+    if index.sort != INT or guard.left.atoms.get(index, 0) <= 0:
+        return literal
+    return substitute(literal, {index: shifted(index, -growth)})
