@@ -19,15 +19,17 @@ from hpilot.backends.family import megabytes
 
 _COMMAND = [sys.executable, "-P", "-m", "hpilot"]
 _READ = """
-import gc, json, sys, time, hpilot
+import json, sys, time, hpilot
 from hpilot.reduce.hierarchy import clauses_of
 from hpilot.preprocess.clausify import Clausifier
-from hpilot.cli.main import COLLECTOR_THRESHOLDS
-gc.set_threshold(*COLLECTOR_THRESHOLDS)
+from hpilot.cli.collector import collect_rarely, collector_paused
+collect_rarely()
 hpilot.parse("Query := a = a;")
 memory = lambda: int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 before, started = memory(), time.process_time()
-clauses_of(hpilot.load(sys.argv[1]), Clausifier())
+with collector_paused():
+    problem = hpilot.load(sys.argv[1])
+clauses_of(problem, Clausifier())
 print(json.dumps([time.process_time() - started, memory() - before]))
 """
 # Sampling a process tree would count a worker twice whenever it is caught forking a prover.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import io
 import os
 import signal
@@ -14,13 +13,11 @@ from typing import NoReturn
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import standing_by
 from hpilot.cli.arguments import Arguments, parse_arguments, usage_error
+from hpilot.cli.collector import collect_rarely
 from hpilot.cli.console import Console
 from hpilot.cli.files import check_target
 from hpilot.cli.one_input import process
 from hpilot.logic.errors import HpilotError, InputError
-
-# Terms form few cycles, and collecting at the usual rate doubles the time on a large problem.
-COLLECTOR_THRESHOLDS = (200_000, 50, 50)
 
 
 def main(words: Sequence[str]) -> int:
@@ -79,7 +76,7 @@ def console_main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(*COLLECTOR_THRESHOLDS)
+    collect_rarely()
     status = main(sys.argv[1:])
     with suppress(OSError):
         sys.stdout.flush()

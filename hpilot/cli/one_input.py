@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import time
+from contextlib import nullcontext
 
 from hpilot.cli.arguments import Arguments
+from hpilot.cli.collector import collector_paused
 from hpilot.cli.console import Console
 from hpilot.cli.job import Job
 from hpilot.cli.report import print_result
@@ -55,20 +57,21 @@ def report_failure(name: str, error: Exception, arguments: Arguments, console: C
 
 def _source(source: Source, job: Job) -> None:
     arguments = job.arguments
+    reading = nullcontext if job.console.in_batch else collector_paused
     if source.is_smtlib and not arguments.export:
         from hpilot.cli.session import Session
         from hpilot.syntax.smtlib.script import read_script
 
-        with job.limited():
+        with job.limited(), reading():
             commands = read_script(source)
         job.reading_seconds = time.monotonic() - job.started
         checks = [command for command in commands if command.name.startswith("check-sat")]
         Session(job).run(checks if job.console.in_batch else commands)
         return
     with job.limited():
-        problem = read_problem(
-            source, arguments.real, job.console.err if arguments.debug_parser else None
-        )
+        log = job.console.err if arguments.debug_parser else None
+        with reading():
+            problem = read_problem(source, arguments.real, log)
         job.reading_seconds = time.monotonic() - job.started
         if arguments.export:
             from hpilot.cli.export import export
