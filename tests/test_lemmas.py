@@ -1,6 +1,7 @@
 """What the tool derives beyond instances: ties, sums over a range, and laws along a chain."""
 
 import itertools
+import time
 
 import pytest
 from hypothesis import given
@@ -13,11 +14,13 @@ from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
 from hpilot.locality.induction import by_induction
 from hpilot.locality.ties import covering_ties
+from hpilot.logic.budget import checkpoint
 from hpilot.logic.build import at_most, disjoin, equal, negate, substitute
 from hpilot.logic.terms import Symbol, constant
 from hpilot.logic.values import INT
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import clauses_of
+from hpilot.solve import refinement, search
 from hpilot.solve.checker import proof, smt_provers
 from hpilot.solve.stepwise import Stepwise, longest_chain
 from support import raw
@@ -112,13 +115,42 @@ def stores(count, last_fits):
 def test_a_chain_is_refuted_link_by_link_only_if_it_is_unsat(generate, unsat):
     chain = longest_chain(clauses(hpilot.parse(generate(4, unsat))))
     steps = Stepwise(chain, lambda goal, premises: proof(goal, premises, Meter(), smt_provers))
-    assert (steps.refutation() is not None) == unsat
+    assert bool(steps.proofs()) == unsat
 
 
-def test_a_long_chain_is_decided():
-    result = hpilot.solve(hpilot.parse(stores(20, last_fits=True)), timeout=60)
+def test_a_long_chain_is_decided_with_a_core():
+    text = stores(20, last_fits=True) + "\n(assert (< i0 i7))"
+    result = hpilot.solve(hpilot.parse(text), core=True, timeout=60)
     assert (result.verdict, result.justification) == ("unsat", "refutation")
     assert result.instances > 0
+    needed = {n for n, line in enumerate(text.splitlines(), 1) if line.startswith("(assert")}
+    assert needed - {max(needed)} <= {origin.line for origin in result.core}
+
+
+def test_a_stepwise_proof_does_not_contradict_unconfirmed_instances(monkeypatch):
+    monkeypatch.setattr(search.Search, "_enter_unreduced", lambda self: None)
+    monkeypatch.setattr(refinement.Refinement, "run", lambda *_: wait_until_cancelled())
+    links = "; ".join(f"(FORALL x). a{k + 1}(x) = a{k}(x) + 1" for k in range(3))
+    text = f"""Clauses := (FORALL x, y). x < y --> a0(y) - a0(x) > y - x; {links};
+        (FORALL x). 0 <= x --> a0(x) >= 0;
+        Query := p < q; a3(q) - a3(p) < 2 * (q - p);"""
+    result = hpilot.solve(hpilot.parse(text), timeout=60)
+    answers = {(racer.problem, racer.answer) for racer in result.racers}
+    assert result.verdict == "unsat"
+    assert {("reduced", "sat"), ("stepwise", "unsat")} <= answers
+
+
+def wait_until_cancelled():
+    while True:
+        checkpoint()
+        time.sleep(0.01)
+
+
+def test_a_wide_sum_is_no_chain():
+    laws = "".join(f"(FORALL x, y). x <= y --> f{k}(x) <= f{k}(y);" for k in range(50))
+    total = " + ".join(f"f{k}(x)" for k in range(50))
+    wide = hpilot.parse(f"Clauses := {laws} (FORALL x). s(x) = {total};")
+    assert longest_chain(clauses(wide)) is None
 
 
 def test_lazy_solving_starts_at_points_that_other_constants_link():

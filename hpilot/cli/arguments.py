@@ -202,6 +202,7 @@ def options_of(a: Arguments) -> Options:
         model=a.model or a.plot is not None or a.certificate is not None,
         check=a.check,
         core=a.core or a.certificate is not None,
+        certificate=a.certificate is not None,
         separate=not a.noSeparation,
         process=a.clausification and not a.noProcessing,
         clausify=a.clausification,

@@ -162,6 +162,8 @@ class Session:
         if (result.model if wants_model else result.core) is None:
             again = self._job.solve(problem, model=wants_model, core=not wants_model)
             result.model, result.core = again.model, again.core
+        if result.core is None and not wants_model:  # out of time; the whole is a core too
+            result.core = [assertion.origin for assertion in problem.assertions]
         if result.core is not None:
             assumed = [sexpr.write(e) for argument in self._check.arguments for e in argument]
             labels = [origin.label for origin in result.core if origin.label is not None]

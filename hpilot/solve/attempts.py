@@ -123,10 +123,12 @@ class Attempts:
             return _given_up(Stop.MEMORY, f"was stopped: {error}")
 
     def stepwise(self, chain: Chain, ranked: Ranking, meter: Meter) -> Outcome:
-        ground = Stepwise(chain, partial(proof, meter=meter, ranked=ranked)).refutation()
-        if ground is None:
+        proofs = Stepwise(chain, partial(proof, meter=meter, ranked=ranked)).proofs()
+        if not proofs:
             return _given_up(Stop.FINISHED, "found no proof")
-        return Outcome(Verdict.UNSAT, ground, "refutation", self.solver().reduction)
+        instances, clauses = sum(p.instances for p in proofs), sum(p.clauses for p in proofs)
+        ground = Ground(proofs[-1].answer, instances=instances, clauses=clauses)
+        return Outcome(Verdict.UNSAT, ground, "refutation", self.solver().reduction, steps=proofs)
 
     def unreduced(self, prover: Prover, as_written: bool, meter: Meter) -> Outcome:
         """`as_written` hands over the user's own SMT-LIB, with its patterns and array terms."""

@@ -27,6 +27,15 @@ def needed_instances(given: Sequence[Instance], meter: Meter) -> Sequence[Instan
     return given
 
 
+def needed_by_steps(steps: Sequence[Sequence[Instance]], meter: Meter) -> Sequence[Instance]:
+    """What each proof of a series needs. Time allowing, that is less than it was given."""
+    needed = list(steps)
+    with suppress(OutOfTime), within(_CORE_SECONDS).active():
+        for number, given in enumerate(steps):
+            needed[number] = _core(given, meter) or given
+    return [instance for part in needed for instance in part]
+
+
 def _core(given: Sequence[Instance], meter: Meter) -> list[Instance] | None:
     task = Task([instance.formula for instance in given], core=True)
     for prover in [p for p in smt_provers(task.features) if p.quantifiers][:1]:

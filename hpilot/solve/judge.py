@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hpilot.backends.features import features_of
@@ -26,7 +26,8 @@ _MOST_FACTS = 100  # for the first, quick attempt
 
 
 class Outcome(NamedTuple):
-    """`unmet` is a side condition that failed. With `unknown`, `structure` is unconfirmed."""
+    """`unmet` is a side condition that failed. With `unknown`, `structure` is unconfirmed.
+    `steps` are the parts of a refutation that went by lemmas."""
 
     verdict: Verdict
     ground: Ground
@@ -34,6 +35,7 @@ class Outcome(NamedTuple):
     reduction: Reduction | None = None
     structure: Structure | None = None
     unmet: Condition | None = None
+    steps: Sequence[Ground] = ()
 
 
 class Candidate:

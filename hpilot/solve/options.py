@@ -22,6 +22,7 @@ class Options(NamedTuple):
     model: bool = False
     check: bool = False
     core: bool = False
+    certificate: bool = False
     separate: bool = True
     process: bool = True
     clausify: bool = True

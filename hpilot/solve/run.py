@@ -79,17 +79,7 @@ def _record_verdict(result: Result, attempts: Attempts, winner: Entry) -> None:
     result.prover = winner.prover
     if outcome.verdict == Verdict.UNSAT:
         if options.core and not problem.foreign:
-            from hpilot.solve.cores import needed_instances
-
-            whole = [
-                Instance(a.formula, Clause([a.formula], [a.origin])) for a in problem.assertions
-            ]
-            result._refutation = needed_instances(
-                outcome.ground.given or whole, Meter(options.memory)
-            )
-            result.core = sorted(
-                origins_of(i.clause for i in result._refutation), key=lambda o: o.line
-            )
+            _record_core(result, problem, outcome, Meter(options.memory))
         return
     if options.wants_model and outcome.structure is None and not problem.foreign:
         why = outcome.ground.answer.detail or "gave no model that could be read"
@@ -98,6 +88,17 @@ def _record_verdict(result: Result, attempts: Attempts, winner: Entry) -> None:
         )
     if options.check:
         _check(result, attempts, outcome.structure)
+
+
+def _record_core(result: Result, problem: Problem, outcome: Outcome, meter: Meter) -> None:
+    from hpilot.solve.cores import needed_by_steps, needed_instances
+
+    if outcome.steps:
+        needed = needed_by_steps([step.given for step in outcome.steps], meter)
+    else:
+        whole = [Instance(a.formula, Clause([a.formula], [a.origin])) for a in problem.assertions]
+        needed = result._refutation = needed_instances(outcome.ground.given or whole, meter)
+    result.core = sorted(origins_of(instance.clause for instance in needed), key=lambda o: o.line)
 
 
 def _check(result: Result, attempts: Attempts, structure: Structure | None) -> None:

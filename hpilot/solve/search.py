@@ -219,8 +219,8 @@ class Search:
         )
 
     def _enter_stepwise(self, solver: GroundSolver) -> None:
-        """Its lemmas are no instances, so it cannot give a core or a certificate."""
-        if self._stepwise_entered or self._options.core:
+        """Its lemmas are no instances, so it cannot give a certificate."""
+        if self._stepwise_entered or self._options.certificate:
             return
         self._stepwise_entered = True
         first = self._ranked(solver.features)[0]
@@ -268,7 +268,9 @@ class Search:
                     and one.outcome
                     and other.outcome.ground.answer.verdict == Verdict.SAT
                 ):
-                    same = one.outcome.reduction is other.outcome.reduction
+                    same = (
+                        one.outcome.reduction is other.outcome.reduction and not one.outcome.steps
+                    )
                     if same or other.verdict == Verdict.SAT:
                         raise DisagreementError(
                             f"the provers disagree: {one.prover} says unsat, "

@@ -19,6 +19,8 @@ from hpilot.logic.values import INT
 from hpilot.solve.ground import Ground
 
 _SHORTEST_CHAIN = 3
+_MOST_ROOTS = 20
+_MOST_IN_A_LINK = 6  # functions
 _MOST_LINKS_IN_ONE_STEP = 3  # a swap is two writes
 _GROWTHS = (1, 0, -1)  # an update may insert a cell, or delete one
 
@@ -36,16 +38,16 @@ class Chain(NamedTuple):
 def longest_chain(clauses: Sequence[Clause]) -> Chain | None:
     """It starts at a function with an axiom of its own about several points."""
     neighbours: dict[Symbol, dict[Symbol, None]] = {}
-    for clause in clauses:
+    for clause in (clause for clause in clauses if len(clause.functions) <= _MOST_IN_A_LINK):
         for one, other in itertools.permutations(clause.functions, 2):
             if (one.domain, one.sort) == (other.domain, other.sort):
                 neighbours.setdefault(one, {})[other] = None
     longest: dict[Symbol, int] = {}
-    for root in dict.fromkeys(c.functions[0] for c in clauses if _is_law(c)):
+    roots = dict.fromkeys(c.functions[0] for c in clauses if _is_law(c))
+    for root in itertools.islice((root for root in roots if root in neighbours), _MOST_ROOTS):
         places, tip = {root: 0}, root
-        while following := [f for f in neighbours.get(tip, ()) if f not in places]:
-            tip = following[0]
-            places[tip] = len(places)
+        while following := next((f for f in neighbours[tip] if f not in places), None):
+            places[tip := following] = len(places)
         longest = max(longest, places, key=len)
     if len(longest) <= _SHORTEST_CHAIN:
         return None
@@ -69,16 +71,14 @@ class Stepwise:
         self._holder = 0
         self._guesses = [(deep, growth) for deep in (False, True) for growth in _GROWTHS]
 
-    def refutation(self) -> Ground | None:
+    def proofs(self) -> list[Ground]:
+        """Those of the lemmas, and last that of the contradiction. None at all if that fails."""
         last = len(self._chain.links) - 1
         for place in range(1, last + 1):
             if not self._hand_on(place) and place - self._holder == _MOST_LINKS_IN_ONE_STEP:
-                return None
-        if not any(self._follows(FALSE, self._premises(last, deep)) for deep in (False, True)):
-            return None
-        instances = sum(ground.instances for ground in self._proofs)
-        clauses = sum(ground.clauses for ground in self._proofs)
-        return Ground(self._proofs[-1].answer, instances=instances, clauses=clauses)
+                return []
+        refuted = any(self._follows(FALSE, self._premises(last, deep)) for deep in (False, True))
+        return self._proofs if refuted else []
 
     def _follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
         ground = self._prove(goal, premises)
