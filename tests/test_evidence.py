@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+import hpilot
 from hpilot.backends.registry import prover_named
 from hpilot.locality.monotone import Monotone
 from support import MONOTONE, ROOT, SAT, SHARED, UNSAT, raw, samples
@@ -111,3 +112,13 @@ def test_png_and_no_picture_without_a_model(decide):
     assert Path("m.png").read_bytes().startswith(b"\x89PNG")
     assert "not written" in decide(UNSAT, "--plot", "n.png").err
     assert not Path("n.png").exists()
+
+
+def test_a_printed_model_keeps_apart_variables_of_one_name():
+    declarations = "(declare-fun f (Int) Int) (declare-fun g (Int) Int)"
+    axioms = """(and
+        (forall ((i Int)) (= (g i) (* i 2)))
+        (forall ((i Int)) (let ((outer i)) (= (f i) (ite (exists ((i Int)) (= (g i) outer)) 1 0)))))"""
+    model = hpilot.solve(hpilot.parse(f"{declarations} (assert {axioms})"), check=True).model
+    assert raw(f"{model.smtlib} (assert (or (= (f 1) 1) (= (f 2) 0))) (check-sat)") == "unsat"
+    assert "i'" in str(model)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from hpilot.logic.build import negate
 from hpilot.logic.errors import printable
@@ -13,7 +14,7 @@ from hpilot.logic.linear import contradictory
 from hpilot.logic.structure import Definition, Structure, Undetermined
 from hpilot.logic.terms import Term, constant
 from hpilot.logic.values import BOOL, Value
-from hpilot.syntax.notation import show
+from hpilot.syntax.notation import show, variable_names
 
 _LARGEST_LISTED = 64
 
@@ -60,10 +61,12 @@ def describe_function(
         ]
     definition = tidied(definition, structure)
     definition.table = dict(sorted(definition.table.items()))
-    head = printable(f"{show(symbol(*definition.parameters))} =")
-    last = "some value" if definition.default is None else show(definition.default, value_text)
+    names = variable_names([*definition.parameters, *definition.parts()])
+    text_of = partial(show, value_text=value_text, names=names)
+    head = f"{text_of(symbol(*definition.parameters))} ="
+    last = "some value" if definition.default is None else text_of(definition.default)
     rows = [
-        (show(value, value_text), f"if {_condition(condition, value_text)}")
+        (text_of(value), f"if {' and '.join(map(text_of, _conjuncts(condition)))}")
         for condition, value in definition.all_cases()
     ]
     if not rows:
@@ -75,6 +78,5 @@ def describe_function(
     return [head, *(f"    {value:<{width}}  {condition}" for value, condition in rows)]
 
 
-def _condition(condition: Term, value_text: Callable[[Value], str]) -> str:
-    parts = condition.args if condition.op == "and" else [condition]
-    return " and ".join(show(part, value_text) for part in parts)
+def _conjuncts(condition: Term) -> Sequence[Term]:
+    return condition.args if condition.op == "and" else [condition]

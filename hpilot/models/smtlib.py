@@ -29,6 +29,7 @@ class ModelPrinter(Printer):
         self._problem = problem
         self._structure = structure
         self._taken = {symbol.name for symbol in problem.symbols}
+        self._variables: set[str] = set()
 
     def model(self, definitions: Mapping[Symbol, Definition]) -> str:
         return "\n".join(self._define(definition) for definition in definitions.values())
@@ -55,6 +56,8 @@ class ModelPrinter(Printer):
         return opening + self.sort(element) + ")" * len(indices)
 
     def _define(self, definition: Definition) -> str:
+        self._texts.clear()  # each definition names its variables anew
+        self._variables.clear()
         symbol, remark = definition.symbol, ""
         definition = tidied(definition, self._structure)
         if definition.default is None:
@@ -76,8 +79,9 @@ class ModelPrinter(Printer):
         return "(select " * rank + super().node(term, parts[:-rank]) + indices
 
     def fresh_name(self, name: str) -> str:
-        while name in self._taken or name in _BUILT_IN:
+        while name in self._taken or name in _BUILT_IN or name in self._variables:
             name += "!"
+        self._variables.add(name)
         return _name(name)
 
     def sort(self, sort: Sort) -> str:

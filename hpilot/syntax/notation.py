@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 
 from hpilot.logic.errors import clipped, printable
 from hpilot.logic.problem import Clause, Origin
@@ -24,10 +24,29 @@ def show_value(value: Value) -> str:
     return show_rational(value) if is_rational(value) else repr(value)
 
 
-def show(root: Term, value_text: Callable[[Value], str] = show_value) -> str:
+def variable_names(roots: Iterable[Term]) -> dict[Term, str]:
+    """Primes tell a variable from another of the same name."""
+    taken: set[str] = set()
+    names = {}
+    for term in (term for term in subterms(roots) if term.op == "var"):
+        name = term.data
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        names[term] = name
+    return names
+
+
+def show(
+    root: Term,
+    value_text: Callable[[Value], str] = show_value,
+    names: Mapping[Term, str] | None = None,
+) -> str:
     shown: dict[Term, Shown] = {}
     for term in subterms([root]):
-        if term.op == "value":
+        if term.op == "var":
+            shown[term] = (printable(names[term] if names else term.data), _ATOM)
+        elif term.op == "value":
             text = value_text(term.data)
             shown[term] = (text, _PRODUCT if "/" in text or text[0] == "-" else _ATOM)
         else:
@@ -43,13 +62,11 @@ def _show_node(term: Term, shown: dict[Term, Shown]) -> Shown:
 
     op, args = term.op, term.args
     listed = ", ".join(shown[argument][0] for argument in args)
-    if op == "var":
-        return printable(term.data), _ATOM
     if op == "app":
         brackets = f"[{listed}]" if term.sort == BOOL else f"({listed})"
         return printable(term.data.name) + (brackets if args else ""), _ATOM
     if op in QUANTIFIERS:
-        names = ", ".join(printable(bound.data) for bound in term.data)
+        names = ", ".join(shown[v][0] if v in shown else printable(v.data) for v in term.data)
         return f"({op.upper()} {names}). {listed}", _FORMULA
     if op == "=" and args[0].sort == BOOL:
         return f"({' <--> '.join(operand(a, _SUM) for a in args)})", _ATOM
