@@ -21,7 +21,7 @@ from hpilot.logic.values import INT
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import clauses_of
 from hpilot.solve import refinement, search
-from hpilot.solve.checker import proof, smt_provers
+from hpilot.solve.checker import proof
 from hpilot.solve.stepwise import Stepwise, longest_chain
 from support import raw
 
@@ -114,7 +114,7 @@ def stores(count, last_fits):
 @pytest.mark.parametrize("unsat", [True, False])
 def test_a_chain_is_refuted_link_by_link_only_if_it_is_unsat(generate, unsat):
     chain = longest_chain(clauses(hpilot.parse(generate(4, unsat))))
-    steps = Stepwise(chain, lambda goal, premises: proof(goal, premises, Meter(), smt_provers))
+    steps = Stepwise(chain, lambda goal, premises: proof(goal, premises, Meter()))
     assert bool(steps.proofs()) == unsat
 
 

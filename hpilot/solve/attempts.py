@@ -17,7 +17,7 @@ from hpilot.logic.problem import Problem
 from hpilot.logic.terms import Term
 from hpilot.logic.walk import applications
 from hpilot.reduce.hierarchy import Reduction, clauses_of, clausifier_for
-from hpilot.solve.checker import Checker, Ranking, proof
+from hpilot.solve.checker import Checker, proof
 from hpilot.solve.ground import Ground, GroundSolver
 from hpilot.solve.judge import Outcome, direct_outcome, judge, needs_values
 from hpilot.solve.options import Options
@@ -122,8 +122,8 @@ class Attempts:
         except TooLarge as error:
             return _given_up(Stop.MEMORY, f"was stopped: {error}")
 
-    def stepwise(self, chain: Chain, ranked: Ranking, meter: Meter) -> Outcome:
-        proofs = Stepwise(chain, partial(proof, meter=meter, ranked=ranked)).proofs()
+    def stepwise(self, chain: Chain, prover: Prover, meter: Meter) -> Outcome:
+        proofs = Stepwise(chain, partial(proof, meter=meter, prover=prover)).proofs()
         if not proofs:
             return _given_up(Stop.FINISHED, "found no proof")
         instances, clauses = sum(p.instances for p in proofs), sum(p.clauses for p in proofs)

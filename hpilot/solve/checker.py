@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
@@ -25,8 +25,6 @@ from hpilot.solve.ground import Ground, GroundSolver
 _PROOF_SECONDS = 2.0
 _FIRST_TRY_SECONDS = 1.5
 
-Ranking = Callable[[Features], list[Prover]]
-
 
 def smt_provers(features: Features) -> list[Prover]:
     """The installed ones that suit such a problem, the likeliest winner first."""
@@ -41,15 +39,17 @@ def smt_provers(features: Features) -> list[Prover]:
     return [prover for prover in map(prover_named, names) if prover.command() is not None]
 
 
-def proof(goal: Term, premises: Sequence[Clause], meter: Meter, ranked: Ranking) -> Ground | None:
+def proof(
+    goal: Term, premises: Sequence[Clause], meter: Meter, prover: Prover | None = None
+) -> Ground | None:
     """The refutation of the negated goal, if instances of the premises give one in little time."""
     try:
         with within(_PROOF_SECONDS).active():
             clausifier = Clausifier()
             clauses = [*premises, *clausifier.clauses(negate(goal), [])]
             solver = GroundSolver(Reduction(clauses, clausifier, Settings()))
-            for prover in ranked(solver.features)[:1]:
-                if (ground := solver.decide(prover, meter, False)).answer.verdict == Verdict.UNSAT:
+            for chosen in [prover] if prover else smt_provers(solver.features)[:1]:
+                if (ground := solver.decide(chosen, meter, False)).answer.verdict == Verdict.UNSAT:
                     return ground
     except (OutOfTime, TooLarge):
         checkpoint()
@@ -84,7 +84,7 @@ class Checker:
         return verdict == Verdict.SAT
 
     def follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
-        return proof(goal, premises, Meter(self._memory_mb), smt_provers) is not None
+        return proof(goal, premises, Meter(self._memory_mb)) is not None
 
     def holds(self, formula: Term, structure: Structure) -> bool:
         """Whether a closed formula is true in the structure. Raises Undetermined."""

@@ -117,8 +117,9 @@ class Refinement:
                 return structure
             failed = {function for clause, _ in failures for function in clause.functions}
             best = {f: guess for f in structure.definitions if f not in failed} | best
+            names = _names(reduction, candidate.valuation)
             for clause, point in failures:
-                self._add_instance(clause, point, _names(reduction, candidate.valuation))
+                self._add_instance(clause, point, names)
         self._check_seconds *= 2 if ran_out else 1
         return None
 

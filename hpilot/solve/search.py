@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -149,7 +150,7 @@ class Search:
         patience = _UNREDUCED_IF_DOUBTFUL_AFTER if self._is_doubtful() else _UNREDUCED_AFTER
         if self._may_go_beyond and elapsed > patience:
             self._enter_unreduced()
-        if self._may_go_beyond and solver and self._ranked(solver.features)[0].name in SMT_NAMES:
+        if self._may_go_beyond and solver and self.entries[0].prover in SMT_NAMES:
             if elapsed > _STEPWISE_AFTER:
                 self._enter_stepwise(solver)
             if elapsed > _REFINE_BASE_AFTER and solver.reduction.base:
@@ -223,9 +224,9 @@ class Search:
         if self._stepwise_entered or self._options.certificate:
             return
         self._stepwise_entered = True
-        first = self._ranked(solver.features)[0]
         if chain := longest_chain(solver.reduction.clauses):
-            work = partial(self._attempts.stepwise, chain, lambda _: [first])
+            first = prover_named(self.entries[0].prover)
+            work = partial(self._attempts.stepwise, chain, first)
             self._enter("stepwise", first.name, work, seconds=self._attempts.extra_seconds)
 
     def _enter_unreduced(self) -> None:
@@ -260,19 +261,12 @@ class Search:
 
     def _compare_answers(self) -> None:
         """Opposite answers on one problem, or opposite verdicts, mean that a prover is wrong."""
-        refuting = [entry for entry in self.entries if entry.verdict == Verdict.UNSAT]
-        for one in refuting:
-            for other in self.entries:
-                if (
-                    other.outcome
-                    and one.outcome
-                    and other.outcome.ground.answer.verdict == Verdict.SAT
-                ):
-                    same = (
-                        one.outcome.reduction is other.outcome.reduction and not one.outcome.steps
+        ended = [(entry, entry.outcome) for entry in self.entries if entry.outcome]
+        for (one, refuted), (other, satisfied) in itertools.permutations(ended, 2):
+            if one.verdict == Verdict.UNSAT and satisfied.ground.answer.verdict == Verdict.SAT:
+                same = one.problem == other.problem and refuted.reduction is satisfied.reduction
+                if same or other.verdict == Verdict.SAT:
+                    raise DisagreementError(
+                        f"the provers disagree: {one.prover} says unsat, "
+                        f"and {other.prover} says sat"
                     )
-                    if same or other.verdict == Verdict.SAT:
-                        raise DisagreementError(
-                            f"the provers disagree: {one.prover} says unsat, "
-                            f"and {other.prover} says sat"
-                        )
