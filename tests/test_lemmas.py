@@ -65,20 +65,33 @@ def test_covering_ties_keeps_the_meaning(random):
     assert contradict([substitute(differ, with_constants(axiom))])
 
 
+def follow_in_a_window(goals, premises):
+    """At small numbers, from the instances of the premises around them."""
+    window = [constant(n, INT) for n in range(-5, 6)]
+    instances = [
+        substitute(premise.body, dict(zip(premise.variables, row, strict=True)))
+        for premise in premises
+        for row in itertools.product(window, repeat=len(premise.variables))
+    ]
+    failures, inside = [], []
+    for goal in goals:
+        ends = with_constants(goal)
+        failures.append(negate(substitute(goal.body, ends)))
+        inside += [at_most(*p) for e in ends.values() for p in ((window[3], e), (e, window[-4]))]
+    return contradict([*instances, *inside, disjoin(failures)])
+
+
 @given(st.randoms(use_true_random=True))
 def test_a_sum_follows_from_the_instances_in_its_range(random):
     axiom = random_axiom(random)
-    window = [constant(n, INT) for n in range(-5, 6)]
-    instances = [
-        substitute(axiom.body, dict(zip(axiom.variables, row, strict=True)))
-        for row in itertools.product(window, repeat=len(axiom.variables))
-    ]
-    failures, inside = [], []
-    for derived in by_induction(axiom):
-        ends = with_constants(derived)
-        failures.append(negate(substitute(derived.body, ends)))
-        inside += [at_most(*p) for e in ends.values() for p in ((window[3], e), (e, window[-4]))]
-    assert contradict([*instances, *inside, disjoin(failures)])
+    assert follow_in_a_window(by_induction(axiom), [axiom])
+
+
+@given(st.randoms(use_true_random=True))
+def test_a_sum_implies_its_axiom(random):
+    """Refinement may say `sat` by the locality of the sum alone."""
+    axiom = random_axiom(random)
+    assert follow_in_a_window([axiom], by_induction(axiom))
 
 
 BY_INDUCTION = [
