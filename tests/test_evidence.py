@@ -7,7 +7,7 @@ import pytest
 
 import hpilot
 from hpilot.backends.registry import prover_named
-from hpilot.locality.monotone import Monotone
+from hpilot.locality.fragments.monotone import Monotone
 from support import MONOTONE, ROOT, SAT, SHARED, UNSAT, raw, samples
 
 

@@ -12,8 +12,8 @@ from eval.families import insertions
 from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
-from hpilot.locality.induction import by_induction
-from hpilot.locality.ties import covering_ties
+from hpilot.locality.support.induction import by_induction
+from hpilot.locality.support.ties import covering_ties
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.build import at_most, disjoin, equal, negate, substitute
 from hpilot.logic.terms import Symbol, constant

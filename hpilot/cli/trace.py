@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from hpilot.backends.registry import prover_named
 from hpilot.cli.arguments import Arguments
 from hpilot.cli.console import Console
-from hpilot.locality.arrays import ArrayProperty
 from hpilot.locality.fragment import Fragment, Schema
+from hpilot.locality.fragments.arrays import ArrayProperty
 from hpilot.logic.errors import printable
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import Term

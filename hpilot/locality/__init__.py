@@ -1,1 +1,1 @@
-"""The local fragments. Each module recognises one, closes its terms, and completes its model."""
+"""Finds the levels of a problem, and the local fragment that each lies in."""

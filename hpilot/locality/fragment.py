@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from hpilot.locality.ground_terms import GroundTerms, Row
-from hpilot.locality.neighbours import Collisions, Neighbours
+from hpilot.locality.support.ground_terms import GroundTerms, Row
+from hpilot.locality.support.neighbours import Collisions, Neighbours
 from hpilot.logic.build import forall, implies, negate
 from hpilot.logic.linear import contradictory
 from hpilot.logic.problem import Clause, Origin, origins_of

@@ -10,16 +10,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import attrgetter
 from typing import TypeVar
 
-from hpilot.locality.arrays import ArrayProperty, arrays_of
-from hpilot.locality.finite import FiniteRange, FiniteSort
 from hpilot.locality.fragment import Fragment, Misfit
-from hpilot.locality.injective import Injective
-from hpilot.locality.monotone import Monotone
-from hpilot.locality.pointers import Pointer
-from hpilot.locality.pointwise import Pointwise
-from hpilot.locality.poset import Poset
-from hpilot.locality.slope import Slope
-from hpilot.locality.unrecognised import Unrecognised
+from hpilot.locality.fragments.arrays import ArrayProperty, arrays_of
+from hpilot.locality.fragments.finite import FiniteRange, FiniteSort
+from hpilot.locality.fragments.injective import Injective
+from hpilot.locality.fragments.monotone import Monotone
+from hpilot.locality.fragments.pointers import Pointer
+from hpilot.locality.fragments.pointwise import Pointwise
+from hpilot.locality.fragments.poset import Poset
+from hpilot.locality.fragments.slope import Slope
+from hpilot.locality.fragments.unrecognised import Unrecognised
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import Symbol

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from hpilot.locality import curves
 from hpilot.locality.fragment import Fragment, Misfit
-from hpilot.locality.monotone import Monotone
-from hpilot.locality.pointwise import Pointwise
+from hpilot.locality.fragments.monotone import Monotone
+from hpilot.locality.fragments.pointwise import Pointwise
+from hpilot.locality.support import curves
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from hpilot.locality.fragment import Condition, Fragment, Schema
-from hpilot.locality.ground_terms import GroundTerms
+from hpilot.locality.fragments.poset import Poset
 from hpilot.locality.planner import Planner
-from hpilot.locality.poset import Poset
-from hpilot.locality.ties import covering_ties
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.ties import covering_ties
 from hpilot.logic.build import Rewriter, forall
 from hpilot.logic.problem import Clause, Problem
 from hpilot.logic.terms import by_age

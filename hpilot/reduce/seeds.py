@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from hpilot.locality.ground_terms import Row
+from hpilot.locality.support.ground_terms import Row
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.terms import Term
 from hpilot.logic.walk import applications, subterms

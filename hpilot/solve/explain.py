@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hpilot.backends.prover import Stop
-from hpilot.locality.unrecognised import Unrecognised
+from hpilot.locality.fragments.unrecognised import Unrecognised
 from hpilot.logic.problem import Origin
 from hpilot.solve.judge import Outcome
 from hpilot.solve.result import RacerReport

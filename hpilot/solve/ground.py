@@ -11,7 +11,7 @@ from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
-from hpilot.locality.neighbours import Neighbours
+from hpilot.locality.support.neighbours import Neighbours
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.terms import Symbol
 from hpilot.logic.values import INT

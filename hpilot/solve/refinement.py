@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from hpilot.backends.prover import Prover, Verdict
 from hpilot.backends.runner import Meter
-from hpilot.locality.induction import by_induction
+from hpilot.locality.support.induction import by_induction
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import shifted, substitute
 from hpilot.logic.problem import Clause

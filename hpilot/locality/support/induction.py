@@ -6,7 +6,7 @@ hold at both ends.
 
 from __future__ import annotations
 
-from hpilot.locality.shapes import as_order, mentions
+from hpilot.locality.support.shapes import as_order, mentions
 from hpilot.logic.build import build, equal, less, negate, replace, shifted, substitute
 from hpilot.logic.linear import Comparison, Linear
 from hpilot.logic.problem import Clause

@@ -6,11 +6,11 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 
-from hpilot.locality.curves import permutation
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.neighbours import Collisions
-from hpilot.locality.shapes import literal_key, two_points
+from hpilot.locality.support.curves import permutation
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.neighbours import Collisions
+from hpilot.locality.support.shapes import literal_key, two_points
 from hpilot.logic.build import all_equal, as_real, equal, less, negate, shifted
 from hpilot.logic.problem import Clause, origins_of
 from hpilot.logic.structure import Definition, Structure, parameters_for

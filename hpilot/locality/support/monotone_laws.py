@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hpilot.locality.fragment import Misfit
-from hpilot.locality.shapes import as_order, literal_key, mentions, two_points
+from hpilot.locality.support.shapes import as_order, literal_key, mentions, two_points
 from hpilot.logic.build import at_most, conjoin, disjoin, equal, negate, substitute
 from hpilot.logic.linear import Comparison, Linear
 from hpilot.logic.problem import Clause, origins_of

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from hpilot.locality.ground_terms import Row
+from hpilot.locality.support.ground_terms import Row
 from hpilot.logic.build import as_real, at_most, build, equal, substitute
 from hpilot.logic.terms import TRUE, Symbol, Term, constant
 from hpilot.logic.values import REAL, Value

@@ -10,10 +10,10 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from hpilot.locality.choice import choose_values, plainly_satisfiable
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.shapes import Bound, as_bound, mentions
+from hpilot.locality.support.choice import choose_values, plainly_satisfiable
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.shapes import Bound, as_bound, mentions
 from hpilot.logic.build import conjoin, disjoin, equal, exists, forall, negate, replace, substitute
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure

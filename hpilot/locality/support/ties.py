@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hpilot.locality.shapes import Order, as_order
+from hpilot.locality.support.shapes import Order, as_order
 from hpilot.logic.build import at_most, conjoin, disjoin, negate, substitute
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause

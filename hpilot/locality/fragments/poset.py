@@ -10,8 +10,8 @@ import itertools
 from collections.abc import Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.shapes import has_distinct_variables, literal_key
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.shapes import has_distinct_variables, literal_key
 from hpilot.logic.build import equal, negate
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure, parameters_for

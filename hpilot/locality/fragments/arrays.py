@@ -9,11 +9,11 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from hpilot.locality.curves import steps
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.shapes import as_order
-from hpilot.locality.ties import without_strictness
+from hpilot.locality.support.curves import steps
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.shapes import as_order
+from hpilot.locality.support.ties import without_strictness
 from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.build import negate
 from hpilot.logic.linear import Comparison

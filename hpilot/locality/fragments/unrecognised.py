@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms, Row
+from hpilot.locality.support.ground_terms import GroundTerms, Row
 from hpilot.logic.build import equal, negate, normalised, replace, substitute
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, constant, variable

@@ -9,8 +9,8 @@ import math
 from collections.abc import Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.shapes import as_order
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.shapes import as_order
 from hpilot.logic.build import negate
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms, Row
+from hpilot.locality.support.ground_terms import GroundTerms, Row
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import Term, constant

@@ -10,10 +10,16 @@ import itertools
 from collections.abc import Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.monotone_laws import FALLING, FIXED, RISING, law_of
-from hpilot.locality.neighbours import Neighbours
-from hpilot.locality.shapes import Bound, as_bound, has_distinct_variables, literal_key, patterns_of
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.monotone_laws import FALLING, FIXED, RISING, law_of
+from hpilot.locality.support.neighbours import Neighbours
+from hpilot.locality.support.shapes import (
+    Bound,
+    as_bound,
+    has_distinct_variables,
+    literal_key,
+    patterns_of,
+)
 from hpilot.logic import build
 from hpilot.logic.build import at_most, conjoin, disjoin
 from hpilot.logic.linear import Linear

@@ -9,11 +9,11 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from hpilot.locality.curves import interpolation
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.ground_terms import GroundTerms
-from hpilot.locality.neighbours import Neighbours
-from hpilot.locality.shapes import Bound, as_order, mentions, two_points
+from hpilot.locality.support.curves import interpolation
+from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.neighbours import Neighbours
+from hpilot.locality.support.shapes import Bound, as_order, mentions, two_points
 from hpilot.logic.build import at_most, build, negate, normalised, promoted, shifted
 from hpilot.logic.linear import Linear
 from hpilot.logic.problem import Clause

@@ -1,0 +1,1 @@
+"""What several fragments share: shapes of clauses, ground terms, and curves for models."""
