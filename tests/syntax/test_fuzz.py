@@ -6,8 +6,8 @@ from contextlib import suppress
 from generators import SMT_DECLARATIONS, heap_problem, numeric_problem, smtlib_formulas
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_language import MEANINGS
-from test_smtlib import SCRIPTS
+from syntax.test_language import MEANINGS
+from syntax.test_smtlib import SCRIPTS
 
 import hpilot
 from hpilot.backends.prover import RawModel
