@@ -5,9 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from hpilot.logic.datatypes import Field
 from hpilot.logic.linear import Linear, is_linear_operation, is_numeral
 from hpilot.logic.operators import DIVISIONS, OPERATORS
-from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, copy_of, make
+from hpilot.logic.terms import (
+    BINDERS,
+    FALSE,
+    QUANTIFIERS,
+    TRUE,
+    Operator,
+    Symbol,
+    Term,
+    constant,
+    copy_of,
+    make,
+)
 from hpilot.logic.values import BOOL, INT, REAL, Rational
 from hpilot.logic.walk import subterms
 
@@ -28,6 +40,8 @@ def build(op: str, args: tuple[Term, ...], data: Any = None) -> Term:
     if op in QUANTIFIERS:
         used = tuple(bound for bound in data if bound in args[0].free)
         return make(op, args, used) if used else args[0]
+    if op not in OPERATORS:
+        return make(op, args, data)
     if all(a.op == "value" for a in args) and not (op in DIVISIONS and args[1].data == 0):
         return constant(OPERATORS[op](*(a.data for a in args)), make(op, args).sort)
     if op in ("=", "<=", "<"):
@@ -167,6 +181,17 @@ class Quotients:
         return ite(is_zero, self._by_zero[op](dividend), quotient)
 
 
+class OpenOperators(Quotients):
+    """The operators whose value SMT-LIB leaves open at some arguments. One serves one problem."""
+
+    def field(self, field: Field, record: Term) -> Term:
+        return build("field", (record,), field)
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        """Z3's `^`, on two terms of one sort."""
+        return build("theory", (base, exponent), Operator("^", base.sort))
+
+
 def substitute(root: Term, mapping: Mapping[Term, Term], builder: Builder = build) -> Term:
     """Replace free variables. Bound ones are renamed where they would clash."""
     keys = mapping.keys()
@@ -175,7 +200,7 @@ def substitute(root: Term, mapping: Mapping[Term, Term], builder: Builder = buil
         return not keys.isdisjoint(term.free)
 
     def clashes(term: Term) -> bool:
-        return term.op in QUANTIFIERS and any(
+        return term.op in BINDERS and any(
             bound in mapping or any(bound in value.free for value in mapping.values())
             for bound in term.data
         )

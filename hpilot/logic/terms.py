@@ -6,6 +6,9 @@ Operators, with n for any number of arguments:
     not/1  and/n  or/n  ite/3  =/2  <=/2  </2
     +/n  -/2  */n  //2  div/2  mod/2  abs/1  to_real/1  to_int/1
 
+    select/n  store/n  const/1  lambda/1           `data` is the sort of const, lambda's variables
+    construct/n  field/1  is/1                     `data` is the constructor, field or constructor
+    theory/n                                       `data` is an Operator, which only provers know
 The arguments of an arithmetic operator have one sort: `to_real` is always explicit.
 """
 
@@ -14,15 +17,16 @@ from __future__ import annotations
 import itertools
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from hpilot.logic.budget import checkpoint
-from hpilot.logic.values import BOOL, INT, REAL, Sort, Value, exact
+from hpilot.logic.values import BOOL, INT, REAL, Sort, Value, array_sort, exact
 
 QUANTIFIERS = ("forall", "exists")
+BINDERS = (*QUANTIFIERS, "lambda")
 _NO_VARIABLES: frozenset[Term] = frozenset()
-_FIXED_SORTS = dict.fromkeys(("not", "and", "or", "=", "<=", "<", *QUANTIFIERS), BOOL) | {
+_FIXED_SORTS = dict.fromkeys(("not", "and", "or", "=", "<=", "<", "is", *QUANTIFIERS), BOOL) | {
     "to_real": REAL,
     "to_int": INT,
 }
@@ -52,8 +56,22 @@ class Symbol:
         return self.name
 
 
+class Operator(NamedTuple):
+    """An operator or a literal of a base theory, such as bit-vectors, that is passed through.
+
+    `name` and `indices` are as SMT-LIB spells them: `bvadd`, `#x01`, `"text"`, `(_ extract 7 0)`.
+    A `qualified` one is written with its sort, as in `(as seq.empty (Seq Int))`.
+    """
+
+    name: str
+    sort: Sort
+    indices: tuple[str, ...] = ()
+    qualified: bool = False
+
+
 class Term:
-    """`free` holds the free variables, and `serial` orders terms by their age."""
+    """`free` holds the free variables, `quantified` tells that a binder occurs in the term, and
+    `serial` orders terms by their age."""
 
     __slots__ = ("__weakref__", "args", "data", "free", "op", "quantified", "serial", "sort")
 
@@ -69,7 +87,7 @@ class Term:
                 free = free | argument.free if free else argument.free
             if argument.quantified:
                 quantified = True
-        if op in QUANTIFIERS:
+        if op in BINDERS:
             free, quantified = free.difference(data), True
         self.free: frozenset[Term] = free
         self.quantified: bool = quantified
@@ -98,8 +116,21 @@ def _intern(op: str, args: tuple[Term, ...], data: Any, sort: Sort) -> Term:
 
 def make(op: str, args: tuple[Term, ...], data: Any = None) -> Term:
     """The term exactly as given. `build.build` simplifies as well."""
-    sort = data.sort if op == "app" else _FIXED_SORTS.get(op) or args[-1].sort
+    sort = data.sort if op == "app" else _FIXED_SORTS.get(op) or _sort_of(op, args, data)
     return _intern(op, args, data, sort)
+
+
+def _sort_of(op: str, args: tuple[Term, ...], data: Any) -> Sort:
+    sort: Sort
+    if op in ("theory", "construct", "field"):
+        sort = data.sort
+    elif op == "select":
+        sort = args[0].sort.arguments[-1]
+    elif op == "lambda":
+        sort = array_sort(*(bound.sort for bound in data), args[0].sort)
+    else:
+        sort = data if op == "const" else args[0 if op == "store" else -1].sort
+    return sort
 
 
 def constant(value: Value, sort: Sort) -> Term:

@@ -8,8 +8,21 @@ from typing import Any, NamedTuple
 
 
 class Sort(NamedTuple):
+    """`arguments` are the sorts in `(Array Int Int)`, or the numbers in `(_ BitVec 8)`.
+
+    An uninterpreted sort may have any size, and each choice of its arguments is a sort of its own.
+    A datatype has the `declaration` that lists its constructors (see datatypes.py).
+    """
+
     name: str
     uninterpreted: bool = True
+    arguments: tuple[Any, ...] = ()
+    declaration: Any = None
+
+    @property
+    def is_array(self) -> bool:
+        """Its arguments are the sorts of one index or more, and then that of the cells."""
+        return self.name == "Array" and not self.uninterpreted and self.declaration is None
 
     @property
     def numeric(self) -> bool:
@@ -19,6 +32,10 @@ class Sort(NamedTuple):
 BOOL = Sort("Bool", False)
 INT = Sort("Int", False)
 REAL = Sort("Real", False)
+
+
+def array_sort(*indices_and_cell: Sort) -> Sort:
+    return Sort("Array", False, indices_and_cell)
 
 
 class Element(NamedTuple):
