@@ -6,10 +6,10 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
-from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from hpilot.backends.features import Features, features_of
+from hpilot.logic.cached import cached
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import Sort, Value
 
@@ -62,7 +62,7 @@ class Task:
         self.follow_up = follow_up
         self._forced = forced
 
-    @cached_property
+    @cached
     def features(self) -> Features:
         found = features_of([*self.formulas, *self.wanted])
         return found.union(self._forced) if self._forced else found

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from hpilot.logic.build import disjoin, forall, substitute
+from hpilot.logic.cached import cached
 from hpilot.logic.errors import Diagnostic
 from hpilot.logic.terms import FALSE, Symbol, Term, by_age, make
 from hpilot.logic.values import Sort
@@ -88,11 +88,11 @@ class Clause:
     def substituted(self, mapping: dict[Term, Term]) -> Clause:
         return self.with_literals(substitute(literal, mapping) for literal in self.literals)
 
-    @cached_property
+    @cached
     def body(self) -> Term:
         return make("or", self.literals) if len(self.literals) > 1 else disjoin(self.literals)
 
-    @cached_property
+    @cached
     def variables(self) -> tuple[Term, ...]:
         return by_age(self.body.free)
 
@@ -100,16 +100,16 @@ class Clause:
     def formula(self) -> Term:
         return forall(self.variables, self.body)
 
-    @cached_property
+    @cached
     def open_terms(self) -> list[Term]:
         return open_subterms(self.literals)
 
-    @cached_property
+    @cached
     def patterns(self) -> list[Term]:
         """The applications that hold a variable. A ground one is as good as a constant."""
         return [term for term in self.open_terms if term.op == "app"]
 
-    @cached_property
+    @cached
     def functions(self) -> tuple[Symbol, ...]:
         return tuple(dict.fromkeys(pattern.data for pattern in self.patterns))
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from hpilot.logic.build import Rewriter, substitute
+from hpilot.logic.cached import cached
 from hpilot.logic.errors import PartialModelError
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Definition, Structure, Undetermined
@@ -59,7 +59,7 @@ class Model:
     def total(self) -> bool:
         return self.structure.total
 
-    @cached_property
+    @cached
     def values(self) -> dict[str, str]:
         """The constants and the ground terms of the input, with their values, as text."""
         constants = [symbol() for symbol in self.problem.symbols if not symbol.domain]
@@ -68,12 +68,12 @@ class Model:
         visible = [term for term in terms[:_MOST_TERMS] if term not in self._hidden_terms]
         return {show(term): self.value_text(self.structure.evaluate(term)) for term in visible}
 
-    @cached_property
+    @cached
     def smtlib(self) -> str:
         """A `define-fun` for each symbol, each after those that it uses."""
         return ModelPrinter(self.problem, self.structure).model(self.definitions)
 
-    @cached_property
+    @cached
     def functions(self) -> dict[str, list[str]]:
         return {
             symbol.name: describe_function(
@@ -98,7 +98,7 @@ class Model:
     def value_text(self, value: Value) -> str:
         return self._nulls.get(value) or show_value(value)
 
-    @cached_property
+    @cached
     def definitions(self) -> dict[Symbol, Definition]:
         """Those of the user's symbols, with the tool's own symbols unfolded."""
         structure = self.structure
@@ -119,7 +119,7 @@ class Model:
             unfolded[symbol] = Definition(symbol, known.parameters, known.table, cases, default)
         return {symbol: found for symbol, found in unfolded.items() if not symbol.hidden}
 
-    @cached_property
+    @cached
     def _hidden_terms(self) -> set[Term]:
         hidden: set[Term] = set()
         if any(symbol.hidden for symbol in symbols_of(self.problem.formulas)):

@@ -6,8 +6,8 @@ import bisect
 import codecs
 import re
 from collections.abc import Iterable
-from functools import cached_property
 
+from hpilot.logic.cached import cached
 from hpilot.logic.errors import Diagnostic, InputError
 from hpilot.logic.problem import Origin
 
@@ -73,7 +73,7 @@ class Source:
     def starts_with_command(self) -> bool:
         return _SMTLIB_START.match(self.text) is not None
 
-    @cached_property
+    @cached
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
 

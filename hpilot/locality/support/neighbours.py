@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 
 from hpilot.locality.support.ground_terms import Row
 from hpilot.logic.build import as_real, at_most, build, equal, substitute
+from hpilot.logic.cached import cached
 from hpilot.logic.terms import TRUE, Symbol, Term, constant
 from hpilot.logic.values import REAL, Value
 
@@ -36,11 +36,11 @@ class Neighbours:
         self._guard, self._end = guard, end
         self._slope = slope
 
-    @cached_property
+    @cached
     def _values(self) -> list[Term]:
         return [self._function(*row) for row in self._rows]
 
-    @cached_property
+    @cached
     def _guards(self) -> list[Term]:
         return [substitute(self._guard, {self._end: row[0]}) for row in self._rows]
 
