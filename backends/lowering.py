@@ -20,6 +20,8 @@ class Unsupported(Exception):
 def why_unwritable(task: Task, write: Callable[[Sequence[Term]], object]) -> str | None:
     if task.script is not None:
         return NO_SCRIPTS
+    if task.features.beyond_arithmetic:
+        return "takes no arrays, datatypes, bit-vectors or other such theories"
     try:
         write(task.formulas)
     except Unsupported as reason:
@@ -58,7 +60,7 @@ class Lowering:
         if term.op == "abs":
             zero, (inner,) = constant(0, term.sort), term.args
             term = make("ite", (at_most(zero, inner), inner, build("-", (zero, inner))))
-        if term.op == "ite":
+        if term.op in ("ite", "guarded"):
             condition, then, otherwise = term.args
             if term.sort != BOOL:
                 return self.name(

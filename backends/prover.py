@@ -6,12 +6,12 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from hpilot.backends.features import Features, features_of
 from hpilot.logic.cached import cached
-from hpilot.logic.terms import Symbol, Term
-from hpilot.logic.values import Sort, Value
+from hpilot.logic.terms import Term
+from hpilot.logic.values import Sort, Universes, Value
 
 NO_SCRIPTS = "takes only problems in theories that H-PILoT knows"
 
@@ -41,6 +41,7 @@ class Task:
     After `sat` the prover is asked for the values of `wanted`, or with `whole_model` for its own
     definitions. After `unsat`, `core` asks which formulas it needed. `script` is SMT-LIB that
     stands in for the formulas, and `follow_up` a command whose reply is wanted as it is.
+    The sorts in `universes` have just the elements that are listed there.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class Task:
         script: str | None = None,
         follow_up: str = "",
         forced: Features | None = None,
+        universes: Universes | None = None,
     ) -> None:
         self.formulas = formulas
         self.wanted = wanted
@@ -60,11 +62,13 @@ class Task:
         self.core = core
         self.script = script
         self.follow_up = follow_up
+        self.universes = universes or {}
         self._forced = forced
 
     @cached
     def features(self) -> Features:
         found = features_of([*self.formulas, *self.wanted])
+        found = found._replace(datatypes=found.datatypes or bool(self.universes))
         return found.union(self._forced) if self._forced else found
 
 
@@ -72,7 +76,7 @@ class RawModel(NamedTuple):
     """A prover's own `define-fun`s, and what the names in them stand for."""
 
     text: str
-    symbols: Mapping[str, Symbol]
+    names: Mapping[str, Any]  # symbols, constructors, fields and elements
     sorts: Mapping[str, Sort]
 
 

@@ -22,7 +22,7 @@ _LONGEST_CHAIN = 50  # REDUCE's parser recurses along a chain of `and`
 
 def _without_division(lowering: Lowering, term: Term) -> Term:
     """Redlog refuses a variable divisor, or cancels it unnoticed. The quotient is named instead.
-    Its value at zero is free, since the readers guard every such division."""
+    Its value at zero is free: see NOTE(open operators)."""
     if term.op != "/" or is_linear_operation(term):
         return term
     dividend, divisor = term.args

@@ -13,16 +13,23 @@ from hpilot.backends.smt.replies import read_values
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import clipped
 from hpilot.logic.terms import Term
+from hpilot.logic.values import Universes
 
 _END = "end of reply"
 _VERDICTS = {str(verdict): verdict for verdict in Verdict}
 
 
 class Dialogue:
-    def __init__(self, channel: Channel, preamble: str, exact_decimals: bool) -> None:
+    def __init__(
+        self,
+        channel: Channel,
+        preamble: str,
+        exact_decimals: bool,
+        universes: Universes | None = None,
+    ) -> None:
         self._channel = channel
         self._exact_decimals = exact_decimals
-        self._printer = Printer()
+        self._printer = Printer(universes)
         self._printer.add(preamble)
 
     def add(self, formulas: Iterable[Term]) -> None:
@@ -77,7 +84,7 @@ class Dialogue:
             return answer._replace(core=sorted(n for n in numbers if n < len(task.formulas)))
         if task.whole_model:
             return answer._replace(
-                raw_model=RawModel(reply, self._printer.symbols, self._printer.sorts)
+                raw_model=RawModel(reply, self._printer.names, self._printer.sorts)
             )
         return self._with_values(answer, reply, task.wanted)
 
@@ -106,5 +113,6 @@ class Dialogue:
     def _reply(self) -> str:
         lines = []
         while (line := self._channel.read_line()).strip('" ') != _END:
-            lines.append(line)
+            if line.strip() != "success":  # a script may have set `:print-success`
+                lines.append(line)
         return "\n".join(lines).strip()

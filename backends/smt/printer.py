@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from hpilot.backends.features import Features
-from hpilot.logic.terms import QUANTIFIERS, Symbol, Term, by_age
-from hpilot.logic.values import BOOL, INT, REAL, Element, Rational, Sort, Value, digits, is_rational
+from hpilot.backends.smt.declarations import Declarations
+from hpilot.logic.terms import BINDERS, Symbol, Term, by_age
+from hpilot.logic.values import (
+    BOOL,
+    INT,
+    REAL,
+    Element,
+    Rational,
+    Sort,
+    Universes,
+    Value,
+    digits,
+    is_rational,
+)
 from hpilot.logic.walk import subterms
-
-_UNSAFE = re.compile(r"[^A-Za-z0-9_]+")
 
 
 def logic_name(features: Features) -> str:
     """The smallest logic that every solver knows."""
-    if features.quantifiers:
+    if features.quantifiers or features.beyond_arithmetic:
         return "ALL"
     numbers = "I" * features.ints + "R" * features.reals
     arithmetic = f"{'N' if features.nonlinear else 'L'}{numbers}A" if numbers else ""
@@ -31,33 +40,16 @@ def number_text(number: Rational, sort: Sort) -> str:
     return f"(- {text})" if number < 0 else text
 
 
-class Printer:
-    """Every name gets a number, so none can be a keyword, collide, or carry a command.
-
-    A long term is named by a `define-fun`, which keeps deep and shared terms linear in size.
-    """
+class Printer(Declarations):
+    """A long term is named by a `define-fun`, which keeps deep and shared terms linear in size."""
 
     longest_inline: int | None = 300
 
-    def __init__(self) -> None:
-        self.symbols: dict[str, Symbol] = {}
-        self.sorts: dict[str, Sort] = {}
-        self._names: dict[object, str] = {}
+    def __init__(self, universes: Universes | None = None) -> None:
+        super().__init__(universes)
         self._texts: dict[Term, str] = {}
+        self._abbreviations: set[Term] = set()
         self._elements: dict[Sort, list[str]] = {}
-        self._commands: list[str] = []
-        self._count = 0
-
-    def take(self) -> str:
-        """The commands made since the last call."""
-        commands, self._commands = self._commands, []
-        return "".join(f"{command}\n" for command in commands)
-
-    def add(self, command: str) -> None:
-        self._commands.append(command)
-
-    def comment(self, text: str) -> None:
-        self.add("; " + re.sub(r"[^ -~]+", " ", text))
 
     def assertion(self, formula: Term, label: str | None = None) -> None:
         text = self.text(formula)
@@ -65,8 +57,7 @@ class Printer:
 
     def definition(self, symbol: Symbol, parameters: Sequence[Term], body: Term) -> None:
         text, sort = self.text(body), self.sort(symbol.sort)
-        self._names[symbol] = self.fresh_name(symbol.name)
-        self.add(f"(define-fun {self._names[symbol]} ({self.binders(parameters)}) {sort} {text})")
+        self.add(f"(define-fun {self.name(symbol)} ({self.binders(parameters)}) {sort} {text})")
 
     def text(self, root: Term) -> str:
         texts = self._texts
@@ -82,40 +73,21 @@ class Printer:
 
     def _abbreviated(self, term: Term) -> str:
         text = self._texts[term]
-        if self._is_long(text) and term.args and term not in self._names:
+        if self._is_long(text) and term.args and term not in self._abbreviations:
             free, name = by_age(term.free), self.fresh_name("t")
             self.add(f"(define-fun {name} ({self.binders(free)}) {self.sort(term.sort)} {text})")
-            self._names[term] = name
+            self._abbreviations.add(term)
             self._texts[term] = f"({name} {' '.join(map(self.text, free))})" if free else name
         return self._texts[term]
 
     def binders(self, variables: Sequence[Term]) -> str:
         return " ".join(f"({self.text(bound)} {self.sort(bound.sort)})" for bound in variables)
 
-    def fresh_name(self, name: str) -> str:
-        self._count += 1
-        stem = _UNSAFE.sub("", name.replace("'", "_p"))[:40]
-        return f"{stem if stem[:1].isalpha() else 'x' + stem}!{self._count}"
-
-    def sort(self, sort: Sort) -> str:
-        if not sort.uninterpreted:
-            return sort.name
-        if sort not in self._names:
-            name = self._names[sort] = self.fresh_name(sort.name)
-            self.sorts[name] = sort
-            self.add(f"(declare-sort {name} 0)")
-        return self._names[sort]
-
-    def symbol(self, symbol: Symbol) -> str:
-        if symbol not in self._names:
-            domain, sort = " ".join(map(self.sort, symbol.domain)), self.sort(symbol.sort)
-            name = self._names[symbol] = self.fresh_name(symbol.name)
-            self.symbols[name] = symbol
-            self.add(f"(declare-fun {name} ({domain}) {sort})")
-        return self._names[symbol]
-
     def special_value(self, value: Value, sort: Sort) -> str:
         """SMT-LIB has no literal for an element or an irrational: a constant is pinned to it."""
+        if sort in self._universes:
+            self.sort(sort)
+            return self.name(value)
         is_element = isinstance(value, Element)
         name = self.fresh_name(f"{sort.name}_{value.number}" if is_element else "root")
         self.add(f"(declare-fun {name} () {self.sort(sort)})")
@@ -142,9 +114,21 @@ class Printer:
             return self.special_value(term.data, term.sort)
         if op == "var":
             return self.fresh_name(term.data)
-        if op in QUANTIFIERS:
+        if op in BINDERS:
             return f"({op} ({self.binders(term.data)}) {parts[0]})"
         if op == "abs" and term.sort != INT:  # the standard has it for integers only
             return f"(ite (< {parts[0]} 0.0) (- {parts[0]}) {parts[0]})"
-        head = self.symbol(term.data) if op == "app" else op
+        head = self.symbol(term.data) if op == "app" else self.operator(term)
         return f"({head} {' '.join(parts)})" if parts else head
+
+    def operator(self, term: Term) -> str:
+        op, data = term.op, term.data
+        if op in ("construct", "field", "is"):
+            self.sort(term.sort if op == "construct" else term.args[0].sort)
+            return f"(_ is {self.name(data)})" if op == "is" else self.name(data)
+        if op == "const":
+            return f"(as const {self.sort(term.sort)})"
+        if op == "theory":
+            name = f"(_ {data.name} {' '.join(data.indices)})" if data.indices else str(data.name)
+            return f"(as {name} {self.sort(term.sort)})" if data.qualified else name
+        return "ite" if op == "guarded" else op

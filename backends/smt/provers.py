@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from importlib.machinery import PathFinder
 
@@ -10,6 +11,8 @@ from hpilot.backends.features import Features
 from hpilot.backends.prover import NO_SCRIPTS, Answer, Channel, Task, find_executable
 from hpilot.backends.smt.dialogue import Dialogue
 from hpilot.backends.smt.printer import Printer, logic_name
+
+_SETS_LOGIC = re.compile(r"^[^;\n]*\(\s*set-logic\s", re.MULTILINE)
 
 
 class SmtProver:
@@ -40,30 +43,37 @@ class SmtProver:
         return None
 
     def render(self, task: Task) -> str:
-        if task.script is not None:
-            return f"(set-logic ALL)\n{task.script.strip()}\n(check-sat)\n"
-        printer = Printer()
+        printer = Printer(task.universes)
         for formula in task.formulas:
             printer.assertion(formula)
-        options = "".join(f"(set-option :{option})\n" for option in self.options)
-        return f"{options}(set-logic {logic_name(task.features)})\n{printer.take()}(check-sat)\n"
+        # A file names its logic, even for a prover that is given none in a dialogue.
+        logic = self.set_logic(task.features, task.script)
+        logic = logic if task.script is not None else f"(set-logic {logic_name(task.features)})"
+        options = (f"(set-option :{option})" for option in self._options_for(task))
+        script = (task.script or printer.take()).strip()
+        return "".join(f"{line}\n" for line in (*options, logic, script, "(check-sat)") if line)
 
     def ask(self, channel: Channel, task: Task) -> Answer:
-        options = ["produce-unsat-cores true"] * (task.core or "core" in task.follow_up)
-        features = Features(quantifiers=True) if task.script is not None else task.features
-        return self._dialogue(channel, features, options).decide(task)
+        cores = ["produce-unsat-cores true"] * (task.core or "core" in task.follow_up)
+        return self._dialogue(channel, task, cores).decide(task)
 
     def converse(self, channel: Channel, features: Features) -> Dialogue:
         """An incremental dialogue, on a process that `incremental_command` started."""
-        return self._dialogue(channel, features, [])
+        return self._dialogue(channel, Task([], forced=features), [])
 
-    def set_logic(self, features: Features) -> str:
-        return f"(set-logic {logic_name(features)})"
+    def set_logic(self, features: Features, script: str | None) -> str:
+        if script is None:
+            return f"(set-logic {logic_name(features)})"
+        return "" if _SETS_LOGIC.search(script) else "(set-logic ALL)"
 
-    def _dialogue(self, channel: Channel, features: Features, options: list[str]) -> Dialogue:
-        options = ["produce-models true", *self.options, *options]
+    def _options_for(self, task: Task) -> list[str]:
+        return list(self.options)
+
+    def _dialogue(self, channel: Channel, task: Task, options: list[str]) -> Dialogue:
+        options = ["produce-models true", *self._options_for(task), *options]
         preamble = "".join(f"(set-option :{option})" for option in options)
-        return Dialogue(channel, preamble + self.set_logic(features), self.exact_decimals)
+        preamble += self.set_logic(task.features, task.script)
+        return Dialogue(channel, preamble, self.exact_decimals, task.universes)
 
 
 class Z3(SmtProver):
@@ -74,7 +84,7 @@ class Z3(SmtProver):
         path = find_executable("HPILOT_Z3", "z3")
         return [path, "-in", "-smt2"] if path else None
 
-    def set_logic(self, features: Features) -> str:
+    def set_logic(self, features: Features, script: str | None) -> str:
         return ""  # Z3 picks its tactics from the formulas, and lacks names for some logics
 
 
@@ -94,7 +104,12 @@ class Yices(SmtProver):
     def unsupported(self, task: Task) -> str | None:
         if task.script is not None:
             return NO_SCRIPTS
-        return "takes no quantifiers" if task.features.quantifiers else None
+        features = task.features
+        if features.arrays or features.datatypes or features.other_theories:
+            return "takes only arithmetic and bit-vectors"
+        if features.bit_vectors and features.nonlinear:
+            return "takes no bit-vectors beside nonlinear arithmetic"
+        return "takes no quantifiers" if features.quantifiers else None
 
 
 class Cvc5(SmtProver):
@@ -102,6 +117,15 @@ class Cvc5(SmtProver):
     install = "run `pip install cvc5`"
     FINITE_MODELS = "finite-model-find true"
     MBQI = "mbqi true"
+    # Without these it refuses constant arrays, most string functions and unusual floats.
+    _EXTENSIONS = ("arrays-exp", "strings-exp", "fp-exp", "sets-exp", "dt-nested-rec")
+
+    def unsupported(self, task: Task) -> str | None:
+        return "takes no array in a form that only Z3 knows" if task.features.z3_arrays else None
+
+    def _options_for(self, task: Task) -> list[str]:
+        is_extended = task.script is not None or task.features.beyond_arithmetic
+        return [*self.options, *(f"{name} true" for name in self._EXTENSIONS if is_extended)]
 
     def command(self) -> list[str] | None:
         package = PathFinder.find_spec("cvc5")

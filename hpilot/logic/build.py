@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from hpilot.logic.datatypes import Field
 from hpilot.logic.linear import Linear, is_linear_operation, is_numeral
 from hpilot.logic.operators import DIVISIONS, OPERATORS
 from hpilot.logic.terms import (
@@ -13,8 +12,6 @@ from hpilot.logic.terms import (
     FALSE,
     QUANTIFIERS,
     TRUE,
-    Operator,
-    Symbol,
     Term,
     constant,
     copy_of,
@@ -37,6 +34,12 @@ def build(op: str, args: tuple[Term, ...], data: Any = None) -> Term:
         return negate(args[0])
     if op == "ite":
         return ite(*args)
+    if op == "guarded":
+        return ite(*args) if args[0].op == "value" else make(op, args)
+    if op in ("is", "field", "select"):
+        return _access(op, args, data)
+    if op == "lambda" and args[0].free.isdisjoint(data):
+        return make("const", args, make(op, args, data).sort)
     if op in QUANTIFIERS:
         used = tuple(bound for bound in data if bound in args[0].free)
         return make(op, args, used) if used else args[0]
@@ -70,6 +73,8 @@ def _comparison(op: str, left: Term, right: Term) -> Term:
     if left_base is right_base:
         return TRUE if OPERATORS[op](left_offset, right_offset) else FALSE
     if op == "=":
+        if _differ(left, right):
+            return FALSE
         for one, other in ((left, right), (right, left)):
             if one.op == "value" and one.sort == BOOL:
                 return other if one is TRUE else negate(other)
@@ -78,6 +83,15 @@ def _comparison(op: str, left: Term, right: Term) -> Term:
                 if then.op == otherwise.op == "value":
                     return ite(condition, equal(one, then), equal(one, otherwise))
     return make(op, (left, right))
+
+
+def _differ(left: Term, right: Term) -> bool:
+    """Whether two constructors or two bit-vector literals show that the terms are unequal."""
+    if left.op == right.op == "construct":
+        return bool(left.data != right.data)
+    if left.op == right.op == "theory" and left.data.name[0] == right.data.name[0] == "#":
+        return int(f"0{left.data.name[1:]}", 0) != int(f"0{right.data.name[1:]}", 0)
+    return False
 
 
 def _offset(term: Term) -> tuple[Term, Rational]:
@@ -164,32 +178,34 @@ def lesser_of(left: Term, right: Term) -> Term:
     return ite(at_most(left, right), left, right)
 
 
+def _access(op: str, args: tuple[Term, ...], data: Any) -> Term:
+    """A test or a field of a record, or a cell of an array."""
+    whole, indices = args[0], args[1:]
+    if op == "is" and len(data.sort.declaration.cases) == 1:
+        return TRUE
+    if op == "is" and whole.op == "construct":
+        return TRUE if whole.data == data else FALSE
+    if op == "field" and whole.op == "construct" and whole.data == data.constructor:
+        return whole.args[int(data.position)]
+    while op == "select" and whole.op == "store":
+        is_written = all_equal(whole.args[1:-1], indices)
+        if is_written is TRUE:
+            return whole.args[-1]
+        if is_written is not FALSE:
+            break
+        whole = whole.args[0]
+    if whole.op == "lambda":
+        return substitute(whole.args[0], dict(zip(whole.data, indices, strict=True)))
+    return whole.args[0] if whole.op == "const" else make(op, (whole, *indices), data)
+
+
 class Quotients:
-    """In SMT-LIB a division by zero is some function of the dividend. This names that function,
-    so that models give it values and the reduction treats it as any other."""
+    """The divisions of `open_operators.OpenOperators`, for the SMT-LIB reader."""
 
     def __init__(self) -> None:
-        names = {"/": "quotient_by_zero", "div": "div_by_zero", "mod": "mod_by_zero"}
-        sorts = {op: REAL if op == "/" else INT for op in names}
-        self._by_zero = {op: Symbol(names[op], [s], s, hidden=True) for op, s in sorts.items()}
+        from hpilot.logic.open_operators import OpenOperators
 
-    def divide(self, op: str, dividend: Term, divisor: Term) -> Term:
-        quotient = build(op, (dividend, divisor))
-        if is_numeral(divisor) and divisor.data != 0:
-            return quotient
-        is_zero = equal(divisor, constant(0, divisor.sort))
-        return ite(is_zero, self._by_zero[op](dividend), quotient)
-
-
-class OpenOperators(Quotients):
-    """The operators whose value SMT-LIB leaves open at some arguments. One serves one problem."""
-
-    def field(self, field: Field, record: Term) -> Term:
-        return build("field", (record,), field)
-
-    def power(self, base: Term, exponent: Term) -> Term:
-        """Z3's `^`, on two terms of one sort."""
-        return build("theory", (base, exponent), Operator("^", base.sort))
+        self.divide = OpenOperators().divide
 
 
 def substitute(root: Term, mapping: Mapping[Term, Term], builder: Builder = build) -> Term:

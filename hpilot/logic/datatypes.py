@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from hpilot.logic.budget import checkpoint
 from hpilot.logic.values import Sort
 
 
@@ -53,6 +54,25 @@ def constructors(sort: Sort) -> list[Constructor]:
     """None for a sort that is no datatype."""
     cases = sort.declaration.cases if sort.declaration else ()
     return [Constructor(sort, number) for number in range(len(cases))]
+
+
+def parts_of(sort: Sort) -> list[Sort]:
+    """The sorts that its values are made of."""
+    if sort.declaration:
+        return [field.sort for constructor in constructors(sort) for field in constructor.fields]
+    return [] if sort.uninterpreted else [a for a in sort.arguments if isinstance(a, Sort)]
+
+
+def sorts_within(roots: Iterable[Sort], skip: Container[Sort] = ()) -> dict[Sort, None]:
+    """The sorts, their parts, the parts of those, and so on, as an ordered set."""
+    found: dict[Sort, None] = {}
+    pending = list(roots)
+    while pending:
+        if (sort := pending.pop()) not in found and sort not in skip:
+            checkpoint()
+            found[sort] = None
+            pending += parts_of(sort)
+    return found
 
 
 def instantiated(sort: Sort, given: Mapping[Sort, Sort]) -> Sort:

@@ -15,12 +15,13 @@ def _remainder(dividend: int, divisor: int) -> int:
     return dividend % abs(divisor) if divisor else 0
 
 
-# A zero divisor never counts: readers guard each division with `build.Quotients`.
+# A zero divisor never counts: see NOTE(open operators).
 OPERATORS: dict[str, Callable[..., Value]] = {
     "not": operator.not_,
     "and": lambda *values: all(values),
     "or": lambda *values: any(values),
     "ite": lambda condition, then, otherwise: then if condition else otherwise,
+    "guarded": lambda defined, value, otherwise: value if defined else otherwise,
     "=": operator.eq,
     "<=": operator.le,
     "<": operator.lt,

@@ -187,7 +187,7 @@ class Structure:
             return known[term]
         if op in QUANTIFIERS:
             result = yield self._quantified(term, scope)
-        elif op == "ite":
+        elif op in ("ite", "guarded"):
             condition = yield self._evaluate(term.args[0], scope)
             result = yield self._evaluate(term.args[1 if condition else 2], scope)
         else:

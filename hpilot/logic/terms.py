@@ -6,6 +6,7 @@ Operators, with n for any number of arguments:
     not/1  and/n  or/n  ite/3  =/2  <=/2  </2
     +/n  -/2  */n  //2  div/2  mod/2  abs/1  to_real/1  to_int/1
 
+    guarded/3                                      an `ite` that stays whole: see open_operators.py
     select/n  store/n  const/1  lambda/1           `data` is the sort of const, lambda's variables
     construct/n  field/1  is/1                     `data` is the constructor, field or constructor
     theory/n                                       `data` is an Operator, which only provers know

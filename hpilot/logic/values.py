@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -25,6 +26,10 @@ class Sort(NamedTuple):
         return self.name == "Array" and not self.uninterpreted and self.declaration is None
 
     @property
+    def is_bit_vector(self) -> bool:
+        return self.name == "BitVec" and not self.uninterpreted and self.declaration is None
+
+    @property
     def numeric(self) -> bool:
         return self in (INT, REAL)
 
@@ -45,6 +50,7 @@ class Element(NamedTuple):
     number: int
 
 
+Universes = Mapping[Sort, Sequence[Element]]
 Rational = int | Fraction
 # A bool, Rational, Algebraic or Element. The sort of a term says which, and types cannot.
 Value = Any

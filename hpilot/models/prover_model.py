@@ -68,6 +68,6 @@ def _declare(reader: TermReader, raw: RawModel, entry: Group) -> Symbol:
     name = sexpr.unquoted(str(entry[1]))
     sorts = [*reader.sorted_names(entry[2]).values(), reader.sort(entry[3])]
     *domain, sort = [sort for sort in sorts if isinstance(sort, Sort)]
-    symbol = raw.symbols.get(name) or Symbol(name, domain, sort, hidden=True)
+    symbol = raw.names.get(name) or Symbol(name, domain, sort, hidden=True)
     reader.functions[name] = Function(domain, lambda args: symbol(*map(body_of, args)))
     return symbol

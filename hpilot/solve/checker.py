@@ -28,14 +28,12 @@ _FIRST_TRY_SECONDS = 1.5
 
 def smt_provers(features: Features) -> list[Prover]:
     """The installed ones that suit such a problem, the likeliest winner first."""
-    easy = not (features.quantifiers or features.nonlinear)
-    names = (
-        ["yices", "z3", "cvc5"]
-        if easy
-        else ["z3", "cvc5"]
-        if features.quantifiers
-        else ["z3", "yices", "cvc5"]
-    )
+    if features.quantifiers or features.arrays or features.datatypes or features.other_theories:
+        names = ["z3"] if features.z3_arrays else ["z3", "cvc5"]
+    elif features.nonlinear:
+        names = ["z3", "cvc5"] if features.bit_vectors else ["z3", "yices", "cvc5"]
+    else:
+        names = ["yices", "z3", "cvc5"]
     return [prover for prover in map(prover_named, names) if prover.command() is not None]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from hpilot.logic.errors import clipped, printable
 from hpilot.logic.problem import Clause, Origin
-from hpilot.logic.terms import QUANTIFIERS, Term
+from hpilot.logic.terms import BINDERS, Term
 from hpilot.logic.values import BOOL, Element, Value, is_rational, show_rational
 from hpilot.logic.walk import subterms
 
@@ -19,6 +19,8 @@ Shown = tuple[str, int]
 def show_value(value: Value) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, Term):
+        return show(value)
     if isinstance(value, Element):
         return printable(f"{value.sort.name}.{value.number}")
     return show_rational(value) if is_rational(value) else repr(value)
@@ -65,7 +67,7 @@ def _show_node(term: Term, shown: dict[Term, Shown]) -> Shown:
     if op == "app":
         brackets = f"[{listed}]" if term.sort == BOOL else f"({listed})"
         return printable(term.data.name) + (brackets if args else ""), _ATOM
-    if op in QUANTIFIERS:
+    if op in BINDERS:
         names = ", ".join(shown[v][0] if v in shown else printable(v.data) for v in term.data)
         return f"({op.upper()} {names}). {listed}", _FORMULA
     if op == "=" and args[0].sort == BOOL:
@@ -83,7 +85,23 @@ def _show_node(term: Term, shown: dict[Term, Shown]) -> Shown:
     if op == "ite" and args[0].op == "<=" and set(args[0].args) == set(args[1:]):
         pair = ", ".join(shown[side][0] for side in args[0].args)
         return f"{'min' if args[1] is args[0].args[0] else 'max'}({pair})", _ATOM
-    if op == "ite":
+    if op == "guarded" and args[2].op == "app":  # as the user wrote it
+        return shown[args[1]]
+    if op == "select":
+        return f"{operand(args[0], _ATOM)}[{', '.join(shown[a][0] for a in args[1:])}]", _ATOM
+    if op == "store":
+        place = ", ".join(shown[index][0] for index in args[1:-1])
+        return f"{operand(args[0], _ATOM)}[{place} := {shown[args[-1]][0]}]", _ATOM
+    if op == "is":
+        return f"{operand(args[0], _SUM)} is {printable(term.data.name)}", _FORMULA
+    if op == "theory" and term.data.name == "^":
+        return " ^ ".join(operand(argument, _ATOM) for argument in args), _PRODUCT
+    if op in ("construct", "field", "theory"):
+        indices = (
+            f"<{', '.join(term.data.indices)}>" if op == "theory" and term.data.indices else ""
+        )
+        return printable(term.data.name + indices) + (f"({listed})" if args else ""), _ATOM
+    if op in ("ite", "guarded"):
         condition, then, otherwise = (shown[argument][0] for argument in args)
         return f"(if {condition} then {then} else {otherwise})", _ATOM
     name = op.upper() if op in ("not", "and", "or") else "floor" if op == "to_int" else op

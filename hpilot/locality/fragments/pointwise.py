@@ -58,7 +58,8 @@ class Pointwise(Fragment):
             or not patterns[0].free <= clause.body.free
         ):
             raise Misfit(clause, f"it speaks of {names} at more than one point")
-        arguments = [argument for other in clause.patterns for argument in other.args]
+        open_values = {term.args[2] for term in clause.open_terms if term.op == "guarded"}
+        arguments = [a for other in clause.patterns if other not in open_values for a in other.args]
         if not set(patterns).isdisjoint(open_subterms(arguments)):
             why = f"{names} occurs inside the argument of another function"
             raise Misfit(clause, why, "state the axiom for all arguments of the outer function")

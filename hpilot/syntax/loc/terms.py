@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hpilot.logic import build
 from hpilot.logic.linear import is_numeral
+from hpilot.logic.open_operators import OpenOperators
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, make, variable
 from hpilot.logic.values import BOOL, INT, REAL, Sort
 from hpilot.logic.walk import Recursion, each, unwind
@@ -24,7 +25,7 @@ class TermBuilder:
         self._source = resolver.declarations.source
         self._default = default
         self._defaulted = defaulted
-        self._quotients = build.Quotients()
+        self._quotients = OpenOperators()
         self._warned: set[object] = set()
         self._writes: dict[tuple[Symbol, Term, Term], Symbol] = {}
         self._names = {*resolver.functions, *resolver.constants}
