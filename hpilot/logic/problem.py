@@ -12,6 +12,9 @@ from hpilot.logic.terms import FALSE, Symbol, Term, by_age, make
 from hpilot.logic.values import Sort
 from hpilot.logic.walk import open_subterms
 
+# What `unsound_in_z3` says if nothing else is amiss. A proof that the recursion ends lifts it.
+RECURSION_MAY_NOT_END = "a recursive definition may have no model"
+
 
 class Origin(NamedTuple):
     """A statement of the input. `label` is its SMT-LIB name, if it has one."""
@@ -22,19 +25,25 @@ class Origin(NamedTuple):
 
 
 class Assertion(NamedTuple):
-    """`augmented` marks a clause with braces, whose inner quantifiers stay where they are."""
+    """`augmented` marks a clause with braces, whose inner quantifiers stay where they are.
+    `declared_before` counts the problem's symbols that an SMT-LIB script declared before it."""
 
     formula: Term
     origin: Origin
     augmented: bool = False
+    declared_before: int = 0
 
 
 class Problem:
     """Closed formulas that are to hold together.
 
     Nullability, `Interval` and writes are already spelt out in them, so they mean the same to
-    every prover. `script` gives the SMT-LIB that they were read from. A `foreign` problem, in a
-    theory that H-PILoT does not know, has only that.
+    every prover. `symbols` are in the order of their declarations.
+
+    A problem that was read from SMT-LIB also has the user's own commands, without `check-sat`.
+    `script` gives them as written, for Z3, and `unsound_in_z3` says why Z3's `sat` on them would
+    not count. `standard_script` gives them in standard syntax, or None if they have none.
+    `recursive` lists what `define-fun-rec` defines, and `rlimit` is Z3's resource limit, or 0.
     """
 
     def __init__(
@@ -49,6 +58,10 @@ class Problem:
         nulls: dict[Sort, Term] | None = None,
         array_ranks: dict[Symbol, int] | None = None,
         script: Callable[[], str] | None = None,
+        standard_script: Callable[[], str | None] = lambda: None,
+        unsound_in_z3: str = "",
+        recursive: Sequence[Symbol] = (),
+        rlimit: int = 0,
         foreign: bool = False,
     ) -> None:
         self.name = name
@@ -61,6 +74,10 @@ class Problem:
         # How many of a symbol's last arguments were indices of an SMT-LIB array.
         self.array_ranks = array_ranks or {}
         self.script = script
+        self.standard_script = standard_script
+        self.unsound_in_z3 = unsound_in_z3
+        self.recursive = tuple(recursive)
+        self.rlimit = rlimit
         self.foreign = foreign
 
     @property

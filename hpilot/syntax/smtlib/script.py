@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 from hpilot.logic import build, sexpr
 from hpilot.logic.errors import Diagnostic
-from hpilot.logic.problem import Assertion, Origin, Problem
+from hpilot.logic.problem import RECURSION_MAY_NOT_END, Assertion, Origin, Problem
 from hpilot.logic.sexpr import Atom, Expression, Group
 from hpilot.logic.terms import Symbol, variable
 from hpilot.logic.values import Sort
-from hpilot.syntax.smtlib.original import as_axioms, recursive_parts, script_text
+from hpilot.syntax.smtlib.original import Written, option_name, script_for_z3, weakening_option
 from hpilot.syntax.smtlib.sorts import AnyTerm, ArraySort, Foreign, body_of, fault, name_of
+from hpilot.syntax.smtlib.standard import standard_script
 from hpilot.syntax.smtlib.terms import (
     Function,
     SortDefinition,
@@ -74,7 +75,8 @@ class _Level:
         self.symbols: dict[Symbol, int] = {}
         self.names: list[tuple[dict[str, Any], str]] = []
         self.labels: list[tuple[str, AnyTerm | None]] = []
-        self.commands: list[tuple[Origin, int]] = []
+        self.commands: list[Written] = []
+        self.recursive: list[Symbol] = []
         self.foreign: Diagnostic | None = None
 
 
@@ -85,6 +87,8 @@ class Script:
     def _reset(self) -> None:
         self._reader = TermReader()
         self._global_declarations = False
+        self._options: dict[str, str] = {}
+        self._logic = ""
         self._levels = [_Level(0), _Level(0)]  # the first holds global declarations
 
     @property
@@ -106,7 +110,7 @@ class Script:
         place = source.diagnostic(fault(expression, name))
         self._reader.named.clear()
         if name in _DECLARING:
-            self._declare(name, expression, source, place.column)
+            self._declare(name, expression, source)
         elif name in ("check-sat", "check-sat-assuming"):
             assumed = group(arguments[0], "a list of literals") if arguments else []
             return Command(name, arguments, place, self.problem(source, assumed))
@@ -129,20 +133,30 @@ class Script:
             except Foreign as reason:
                 note = _note(source, assumed[0], reason)
         commands = [command for level in self._levels for command in level.commands]
-        script = partial(script_text, commands, origins)
+        commands += [Written("assert", f"(assert {origin.text})") for origin in origins]
+        unsound = weakening_option(self._options)
+        if any("(_ transitive-closure" in c.text or "-order " in c.text for c in commands):
+            unsound = "Z3 does not check a special relation against quantifiers"
+        if not unsound and any(command.name.endswith("-rec") for command in commands):
+            unsound = RECURSION_MAY_NOT_END
+        written: dict[str, Any] = {
+            "script": partial(script_for_z3, dict(self._options), self._logic, commands),
+            "standard_script": partial(standard_script, commands),
+            "unsound_in_z3": unsound,
+        }
         if note is not None:
-            return Problem(source.name, [], [], warnings=[note], script=script, foreign=True)
+            return Problem(source.name, [], [], warnings=[note], foreign=True, **written)
         ranks = {s: rank for level in self._levels for s, rank in level.symbols.items()}
         assertions = [assertion for level in self._levels for assertion in level.assertions]
+        assertions += [assertion._replace(declared_before=len(ranks)) for assertion in extra]
+        recursive = [symbol for level in self._levels for symbol in level.recursive]
         return Problem(
-            source.name, assertions + extra, list(ranks), array_ranks=ranks, script=script
+            source.name, assertions, list(ranks), array_ranks=ranks, recursive=recursive, **written
         )
 
     @property
     def has_assertions(self) -> bool:
-        return any(
-            o.text[1:].lstrip().startswith("assert") for lv in self._levels for o, _ in lv.commands
-        )
+        return any(c.name == "assert" for level in self._levels for c in level.commands)
 
     @property
     def _foreign(self) -> Diagnostic | None:
@@ -171,6 +185,9 @@ class Script:
                 count -= self._pop()
             if count:
                 self._levels.append(_Level(abs(count)))
+                self._levels[-1].commands.append(Written("push", "(push 1)"))
+        elif name == "set-logic":
+            self._logic = sexpr.write(command[1])
         elif name == "reset":
             self._reset()
         elif name == "reset-assertions":
@@ -180,6 +197,8 @@ class Script:
         elif name in ("set-info", "set-option", "get-info", "get-option"):
             if not (isinstance(command[1], Atom) and command[1].startswith(":")):
                 raise fault(command[1], "expected a keyword", "a keyword starts with `:`")
+            if name == "set-option" and command[2:]:
+                self._options[option_name(command[1])] = sexpr.write(command[2])
             if name == "set-option" and command[1] == ":global-declarations":
                 self._global_declarations = command[2:] == ["true"]
         elif name == "echo" and not (isinstance(command[1], Atom) and command[1][0] == '"'):
@@ -191,7 +210,7 @@ class Script:
             del table[name]
         return level.count
 
-    def _declare(self, name: str, command: Group, source: Source, column: int) -> None:
+    def _declare(self, name: str, command: Group, source: Source) -> None:
         level = self._levels[0 if self._global_declarations and name != "assert" else -1]
         origin = source.origin(command.start, command.end)
         known_names, known_symbols = len(level.names), len(level.symbols)
@@ -201,7 +220,8 @@ class Script:
                 for label, term in self._reader.named:
                     self._enter(level, self._reader.functions, label, Function((), _always(term)))
                 level.labels += [(str(label), term) for label, term in self._reader.named]
-                level.assertions += assertions
+                declared = sum(len(level.symbols) for level in self._levels)
+                level.assertions += [a._replace(declared_before=declared) for a in assertions]
         except Foreign as reason:
             level.foreign = _note(source, command, reason)
         except Fault:
@@ -211,8 +231,8 @@ class Script:
             level.symbols = dict(list(level.symbols.items())[:known_symbols])
             raise
         if name.endswith("-rec"):
-            origin = origin._replace(text=as_axioms(command))
-        level.commands.append((origin, column))
+            level.recursive += list(level.symbols)[known_symbols:]
+        level.commands.append(Written(name, origin.text))
 
     def _elaborate(
         self, name: str, command: Group, level: _Level, origin: Origin
@@ -288,6 +308,13 @@ class Script:
             raise fault(name, f"`{text}` is already declared", "use another name")
         table[text] = meaning
         level.names.append((table, text))
+
+
+def recursive_parts(command: Group) -> list[tuple[Sequence[Expression], Expression]]:
+    if command[0] == "define-fun-rec":
+        return [(command[1:4], command[4])]
+    heads = [group(head, "`(name parameters sort)`", 3) for head in group(command[1], "a list")]
+    return list(zip(heads, group(command[2], "a body each", len(heads)), strict=True))
 
 
 def _always(term: AnyTerm) -> Callable[[Sequence[AnyTerm]], AnyTerm]:
