@@ -1,18 +1,27 @@
-"""A child and all its descendants: measuring, pausing and ending them."""
+"""A child and all its descendants: measuring, pausing and ending them.
+
+On Linux this reads /proc itself, since importing psutil takes as long as a small proof.
+"""
 
 from __future__ import annotations
 
 import functools
+import itertools
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-MARK = "HPILOT_FAMILY"  # in the environment of each child, to find those that leave its group
 _LINUX = sys.platform == "linux"
 _PR_SET_PDEATHSIG = 1
+_numbers = itertools.count()
+
+
+def new_mark() -> str:
+    """A name for a child's environment, by which those that leave its tree are still found."""
+    return f"HPILOT_FAMILY_{os.getpid()}_{next(_numbers)}"
 
 
 @functools.cache
@@ -45,38 +54,60 @@ def megabytes(max_rss: int) -> float:
 
 def _read(path: str) -> bytes:
     try:
-        with open(path, "rb") as file:
+        with open(path, "rb", buffering=0) as file:
             return file.read()
     except OSError:
         return b""
 
 
+def _ask_psutil(pid: int, question: Callable[[Any], Any], otherwise: Any) -> Any:
+    import psutil
+
+    try:
+        return question(psutil.Process(pid))
+    except psutil.Error:
+        return otherwise
+
+
+def resident_mb(pid: int) -> float:
+    if not _LINUX:
+        return float(_ask_psutil(pid, lambda process: process.memory_info().rss / 2**20, 0))
+    pages = _read(f"/proc/{pid}/statm").split()[1:2]
+    return int(pages[0]) * os.sysconf("SC_PAGE_SIZE") / 2**20 if pages else 0.0
+
+
+def _cpu_seconds(pid: int) -> float:
+    """Its own, and those of the children that it has waited for."""
+    if not _LINUX:
+        return float(_ask_psutil(pid, lambda process: sum(process.cpu_times()[:4]), 0))
+    ticks = _read(f"/proc/{pid}/stat").rpartition(b")")[2].split()[11:15]
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+
+
+def _children(pid: int) -> list[int]:
+    if not _LINUX:
+        return list(_ask_psutil(pid, lambda process: [c.pid for c in process.children()], []))
+    return list(map(int, _read(f"/proc/{pid}/task/{pid}/children").split()))
+
+
+def _send(number: int, pids: Iterable[int]) -> None:
+    for pid in pids:
+        with suppress(OSError):
+            os.kill(pid, number)
+
+
 class Family:
-    """psutil is loaded only for a child that runs long enough to be measured."""
+    """The leader heads a process group, and has the mark in its environment."""
 
     def __init__(self, leader: int, mark: str) -> None:
         self._leader = leader
         self._mark = f"{mark}=".encode()
-        self._members: set[Any] = set()
 
     def memory_mb(self) -> float:
-        import psutil
+        return sum(map(resident_mb, {*self._tree(), *self._marked()}))
 
-        with suppress(psutil.Error):
-            leader = psutil.Process(self._leader)
-            self._members |= {leader} if _LINUX else {leader, *leader.children(recursive=True)}
-        for pid in self._marked():
-            with suppress(psutil.Error):
-                self._members.add(psutil.Process(pid))
-        total = 0
-        for member in list(self._members):
-            try:
-                total += member.memory_info().rss
-                if _LINUX and _read(f"/proc/{member.pid}/task/{member.pid}/children"):
-                    self._members.update(member.children(recursive=True))
-            except psutil.Error:
-                self._members.discard(member)
-        return total / 2**20
+    def cpu_seconds(self) -> float:
+        return sum(map(_cpu_seconds, self._tree()))
 
     def high_water_mb(self) -> float:
         """The leader's own peak, which sampling would miss in a short run. 0 if unknown."""
@@ -84,29 +115,27 @@ class Family:
         return int(peak[0]) / 2**10 if peak else 0.0
 
     def pause(self) -> None:
-        self._signal_group(signal.SIGSTOP)
+        self._tree(signal.SIGSTOP)
 
     def resume(self) -> None:
-        self._signal_group(signal.SIGCONT)
+        self._tree(signal.SIGCONT)
 
     def kill(self) -> None:
-        self._signal_group(signal.SIGKILL)
-        if self._members:
-            import psutil
-
-            for member in self._members:
-                with suppress(psutil.Error):
-                    member.kill()
-        killed: set[int] = set()
+        # Stopped first, so that none forks or is orphaned while the tree is read.
+        killed = set(self._tree(signal.SIGSTOP))
+        _send(signal.SIGKILL, [-self._leader, *killed])
         while strays := set(self._marked()) - killed:
-            for pid in strays:
-                with suppress(OSError):
-                    os.kill(pid, signal.SIGKILL)
+            _send(signal.SIGKILL, strays)
             killed |= strays
 
-    def _signal_group(self, number: int) -> None:
-        with suppress(OSError):
-            os.killpg(self._leader, number)
+    def _tree(self, number: int | None = None) -> list[int]:
+        """The leader and its descendants. Each gets the signal before its children are listed."""
+        members = [self._leader]
+        for pid in members:
+            if number is not None:
+                _send(number, [pid])
+            members += _children(pid)
+        return members
 
     def _marked(self) -> list[int]:
         """The descendants that carry the mark. Only younger processes need a look."""

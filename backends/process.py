@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import itertools
 import os
 import select
 import signal
@@ -12,10 +11,10 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import ClassVar
 
 from hpilot.backends import family
 from hpilot.backends.prover import Stop
-from hpilot.backends.turns import current_turn
 from hpilot.logic.budget import checkpoint
 
 MAX_OUTPUT = 64 * 2**20
@@ -23,7 +22,6 @@ _KEPT_ERRORS = 2000
 _POLL_SECONDS = 0.01
 _MEASURE_SECONDS = 0.05
 _CHUNK = 2**16
-_numbers = itertools.count()
 
 
 class Ended(Exception):
@@ -40,6 +38,19 @@ class Process:
     Input is written and both outputs are drained in one loop, so no full pipe blocks either side.
     """
 
+    _live: ClassVar[set[Process]] = set()
+    _disowned: ClassVar[set[Process]] = set()  # kept, lest they close reused descriptors
+
+    @classmethod
+    def disown_all(cls) -> None:
+        """After a fork: they are the parent's."""
+        cls._disowned, cls._live = cls._live, set()
+
+    @classmethod
+    def end_all(cls) -> None:
+        for process in list(cls._live):
+            process.end()
+
     def __init__(self, command: Sequence[str]) -> None:
         self.peak_mb = 0.0
         self.cpu_seconds = 0.0
@@ -52,7 +63,7 @@ class Process:
         self._received = 0
         self._errors = b""
         self._measured = time.monotonic()
-        mark = f"{family.MARK}_{os.getpid()}_{next(_numbers)}"
+        mark = family.new_mark()
         try:
             self._child = subprocess.Popen(
                 command,
@@ -71,6 +82,7 @@ class Process:
         self._input, self._output = self._child.stdin, self._child.stdout
         self._open = {self._output.fileno(), self._child.stderr.fileno()}
         os.set_blocking(self._input.fileno(), False)
+        self._live.add(self)
 
     def send(self, text: str) -> None:
         self._unsent.append(memoryview(text.encode("utf-8", "replace")))
@@ -84,8 +96,6 @@ class Process:
         """The next piece of output. Raises Ended, or what the budget raises."""
         while self._output.fileno() in self._open:
             checkpoint()
-            if turn := current_turn():
-                turn.pass_on_if_due(self._family.pause, self._family.resume)
             if time.monotonic() - self._measured > _MEASURE_SECONDS:
                 self._measure()
             text = self._exchange(_POLL_SECONDS)
@@ -121,6 +131,7 @@ class Process:
             self._family.kill()
             _, status, usage = os.wait4(self._child.pid, 0)
             self._child.returncode = status
+            self._live.discard(self)
             for pipe in (self._input, self._output, self._child.stderr):
                 if pipe is not None:
                     pipe.close()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from hpilot.backends.process import Ended, Process
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
@@ -23,7 +23,7 @@ class Meter:
     @contextmanager
     def running(self, command: list[str]) -> Iterator[Process]:
         started = time.monotonic()
-        process = _claim_standby(command) or Process(command)
+        process = Process(command)
         process.memory_mb = self.memory_mb
         try:
             yield process
@@ -42,27 +42,6 @@ class Meter:
                 return prover.ask(process, task)
         except Ended as ending:
             return Answer(Verdict.UNKNOWN, ending.stop, str(ending))
-
-
-_standby: dict[tuple[str, ...], Process] = {}
-
-
-def _claim_standby(command: list[str]) -> Process | None:
-    return _standby.pop(tuple(command), None)
-
-
-@contextmanager
-def standing_by(prover: Prover) -> Iterator[None]:
-    """Start a prover now, so that it is ready by the time that the problem has been read."""
-    command = prover.command() or []
-    if command:
-        with suppress(Ended):  # the run that needs it meets the same fault, and reports it
-            _standby[tuple(command)] = Process(command)
-    try:
-        yield
-    finally:
-        if unused := _claim_standby(command):
-            unused.end()
 
 
 def command_of(prover: Prover) -> list[str]:

@@ -20,9 +20,9 @@ import hpilot
 import hpilot.backends
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Stop
+from hpilot.backends.race import available_cores
 from hpilot.backends.registry import NAMES, prover_named
 from hpilot.backends.runner import Meter
-from hpilot.backends.turns import available_cores
 from hpilot.cli.installed import version_of
 from hpilot.logic.budget import OutOfTime, within
 

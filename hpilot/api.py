@@ -12,10 +12,10 @@ from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
 from hpilot.reduce.reduced import ReducedProblem, purifiable
-from hpilot.solve.attempts import Attempts, past_limit
 from hpilot.solve.options import Options
 from hpilot.solve.result import Result
 from hpilot.solve.run import run
+from hpilot.solve.workspace import Workspace, past_limit
 from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import Source
 
@@ -39,7 +39,7 @@ def reduce(problem: Problem | Iterable[Any], *, eager: bool = False) -> ReducedP
         message = "this theory cannot be reduced, though `solve` takes it"
         raise InputError([problem.warnings[0]._replace(severity="error", message=message)])
     try:
-        reduction = Attempts(problem, Options(eager=eager)).solver().reduction
+        reduction = Workspace(problem, Options(eager=eager)).solver().reduction
         return ReducedProblem(reduction, purifiable(reduction))
     except TooLarge as error:
         raise past_limit(problem, error) from None
@@ -57,6 +57,7 @@ def solve(
     core: bool = False,
     eager: bool = False,
     assume_local: bool = False,
+    direct: bool = True,
 ) -> Result:
     """Decide a problem, or a list of z3py formulas.
 
@@ -78,6 +79,7 @@ def solve(
         core=core,
         eager=eager,
         assume_local=assume_local,
+        direct=direct,
     )
     return run(problem if isinstance(problem, Problem) else _from_z3(problem), options)
 

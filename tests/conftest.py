@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from hpilot.cli.main import main
+from hpilot.solve import schedule
 from support import Run
 
 # HPILOT_CASES=3000 turns the seeded tests into a long, unseeded campaign.
@@ -18,6 +19,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("hpilot")
+
+
+@pytest.fixture(autouse=True)
+def _no_fault_is_forgiven(monkeypatch):
+    """A user still gets the answer of another racer, which would hide the fault here."""
+    monkeypatch.setattr(schedule, "FATAL_ERRORS", (Exception,))
 
 
 @pytest.fixture

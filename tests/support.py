@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ class Sample(NamedTuple):
         return verdict == self.status or (verdict == "unknown" and not self.decided)
 
 
-def samples(folder):
+def samples(folder, kinds=None):
     """Test parameters for a folder of problems, whose status is in a table or in their headers."""
     found = []
     if (folder / "expected.tsv").exists():
@@ -44,9 +45,10 @@ def samples(folder):
             (folder / "expected.tsv").read_text().splitlines(), delimiter="\t"
         ):
             flags = row.get("flags", "").split()
-            found.append(
-                Sample(folder / row["file"], row["status"], row["answer"] == "decided", flags)
-            )
+            kind = row["kind"] if (folder / row.get("kind", "none")).is_dir() else ""
+            if kinds is None or kind in kinds:
+                decided = row.get("answer", "decided") == "decided"
+                found.append(Sample(folder / kind / row["file"], row["status"], decided, flags))
     else:
         for path in sorted([*folder.rglob("*.loc"), *folder.rglob("*.smt2")]):
             header = dict(re.findall(r"^[%;] (\w+): (.*)", path.read_text(), re.MULTILINE))
@@ -96,3 +98,10 @@ def raw(script, prover="z3", seconds=20):
     except subprocess.TimeoutExpired:
         return "unknown"
     return done.stdout.partition("\n")[0]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)

@@ -71,10 +71,11 @@ _GROUPS: dict[str, list[tuple[str, dict[str, Any], str]]] = {
         ("-redlog", _prover("redlog"), "... from Redlog; implies -real"),
         ("--portfolio", _ON, "race all installed provers, or those that are given"),
         ("--racers", _number(int, "N"), "run at most N at once (default: the cores)"),
+        ("--no-direct", _ON, "leave out the racers on the unreduced problem"),
         ("--cross-check", _ON, "wait for every racer, and compare the answers"),
         ("--provers", _ON | {"dest": "list_provers"}, "list the installed provers"),
         ("--timeout", _number(float, "SECONDS"), "limit the whole run"),
-        ("--memory", _number(float, "MB"), "limit each prover"),
+        ("--memory", _number(float, "MB"), "limit each prover, and H-PILoT's own work"),
     ],
     "meaning": [
         ("-real", _ON, "make real the default sort, in place of int"),
@@ -176,6 +177,8 @@ def _reject_conflicts(a: Arguments) -> None:
         raise usage_error(
             "more than one prover is given", "keep one, or race them with `--portfolio`"
         )
+    if a.no_direct and (a.noProcessing or not a.clausification):
+        raise usage_error("`--no-direct` leaves no racer where nothing is reduced", "drop one flag")
     if a.output is not None and not a.export:
         raise usage_error("`-o` needs `-smt` or `-noProver`")
     if a.export and (a.certificate or a.plot or a.check or a.core or a.cluster):
@@ -197,6 +200,7 @@ def options_of(a: Arguments) -> Options:
         cross_check=a.cross_check,
         timeout=a.timeout,
         memory=a.memory,
+        direct=not a.no_direct,
         eager=a.eager,
         assume_local=a.isLocal,
         model=a.model or a.plot is not None or a.certificate is not None,

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import json
 import os
 import queue
-import sys
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
+from contextlib import closing, suppress
 from typing import Any
 
-from hpilot.backends.portfolio import Race, Racer
-from hpilot.backends.process import Ended, Process
-from hpilot.backends.runner import Meter
-from hpilot.backends.turns import available_cores
+from hpilot.backends.race import available_cores
 from hpilot.cli.arguments import Arguments, usage_error
 from hpilot.cli.console import Console
-from hpilot.cli.worker import Finished, run_item
-from hpilot.logic.errors import InputError, InternalError
+from hpilot.cli.worker import Finished, Worker
+from hpilot.logic.budget import Budget, Cancelled
 
 Report = Callable[[Finished], None]
 
@@ -91,7 +86,7 @@ def run_batch(arguments: Arguments, console: Console) -> int:
         if arguments.cluster:
             from hpilot.cli.cluster import run_on_cluster
 
-            run_on_cluster(arguments.cluster, names, settings, summary.add)
+            run_on_cluster(arguments.cluster, names, settings, summary.add, console.err)
         else:
             _run_locally(names, jobs, settings, summary.add)
     except KeyboardInterrupt:
@@ -107,41 +102,24 @@ def _run_locally(names: Sequence[str], jobs: int, settings: dict[str, Any], repo
     for name in names:
         waiting.put(name)
 
-    def drain() -> None:
-        while not finished.empty():
-            report(finished.get())
+    budget = Budget()
 
+    def supervise() -> None:
+        with suppress(queue.Empty, Cancelled), budget.active(), closing(Worker()) as worker:
+            while True:
+                finished.put(worker.decide(waiting.get_nowait(), None, settings))
+
+    threads = [threading.Thread(target=supervise) for _ in range(jobs)]
     try:
-        with Race[None](jobs) as race:
-            for _ in range(jobs):
-                race.enter(Racer(partial(_supervise, waiting, finished.put, settings), Meter()))
-            while race.next_to_end(drain):
-                pass
+        for thread in threads:
+            thread.start()
+        for _ in names:
+            report(finished.get())
     finally:
+        budget.cancelled = True
+        while any(thread.is_alive() for thread in threads):
+            with suppress(KeyboardInterrupt):  # a second Ctrl-C must not leave provers behind
+                time.sleep(0.001)
         with suppress(BrokenPipeError):
-            drain()
-
-
-def _supervise(
-    waiting: queue.SimpleQueue[str], report: Report, settings: dict[str, Any], meter: Meter
-) -> None:
-    """Feed one worker process, and start another whenever it dies."""
-    command = [sys.executable, "-P", "-m", "hpilot.cli.worker"]
-    with suppress(queue.Empty):
-        while True:
-            name = waiting.get_nowait()
-            try:
-                with meter.running(command) as worker:
-                    while True:
-                        report(_ask(worker, name, settings))
-                        name = waiting.get_nowait()
-            except Ended as ending:
-                report(run_item(name, InternalError(f"its worker {ending}"), settings))
-
-
-def _ask(worker: Process, name: str, settings: dict[str, Any]) -> Finished:
-    if os.path.isdir(name):
-        error = InputError.of("this folder has no .loc or .smt2 file", name, "check the path")
-        return run_item(name, error, settings)
-    worker.send(json.dumps([name, settings]) + "\n")
-    return Finished(*json.loads(worker.read_line()))
+            while not finished.empty():
+                report(finished.get())

@@ -7,11 +7,9 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import NoReturn
 
-from hpilot.backends.registry import prover_named
-from hpilot.backends.runner import standing_by
 from hpilot.cli.arguments import Arguments, parse_arguments, usage_error
 from hpilot.cli.collector import collect_rarely
 from hpilot.cli.console import Console
@@ -59,10 +57,7 @@ def _dispatch(arguments: Arguments, console: Console) -> int:
                 "`--plot` needs matplotlib and networkx",
                 "in the checkout, run `pip install -e '.[plot]'`",
             )
-    # Yices, the usual choice, starts in 2 ms. A prover that is asked for may take 50.
-    asked = arguments.provers if len(arguments.provers) == 1 and not arguments.export else []
-    with standing_by(prover_named(asked[0])) if asked else nullcontext():
-        return process(first, None, arguments, console)
+    return process(first, None, arguments, console)
 
 
 def _terminate(number: int, _frame: object) -> NoReturn:

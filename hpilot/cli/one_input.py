@@ -9,10 +9,9 @@ from hpilot.cli.arguments import Arguments
 from hpilot.cli.collector import collector_paused
 from hpilot.cli.console import Console
 from hpilot.cli.job import Job
-from hpilot.cli.report import print_result
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import HpilotError, InputError, InternalError, ProverError, clipped
-from hpilot.solve.run import timed_out
+from hpilot.solve.run import cut_short
 from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import MAX_ERRORS, STANDARD_INPUT, Source, read_bytes
 
@@ -26,10 +25,12 @@ def process(name: str, data: bytes | None, arguments: Arguments, console: Consol
             if from_input:
                 return _standard_input(job)
             _source(Source.from_bytes(read_bytes(name) if data is None else data, name), job)
-        except OutOfTime:
+        except OutOfTime as reason:
             if arguments.export:
-                raise ProverError("the time limit was reached, and nothing was written") from None
-            print_result(timed_out(name, arguments.timeout), arguments, console, False)
+                raise ProverError(
+                    f"{job.options.limit_reached(reason)}, and nothing was written"
+                ) from None
+            job.report(cut_short(name, job.options, reason))
         except MemoryError:
             raise InputError.of("there is not enough memory for this input", name) from None
     except BrokenPipeError:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import NamedTuple
+
 from hpilot.backends.prover import Verdict
 from hpilot.cli.arguments import Arguments
 from hpilot.cli.console import Console
 from hpilot.cli.files import write_whole
+from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import printable
 from hpilot.logic.problem import Problem
 from hpilot.solve.result import Result
@@ -13,15 +18,43 @@ from hpilot.solve.result import Result
 _CANDIDATE_LINES = 30
 
 
-def print_result(result: Result, arguments: Arguments, console: Console, as_smtlib: bool) -> None:
-    console.verdicts.append(str(result.verdict))
+class Report(NamedTuple):
+    """The lines that follow the verdict on each stream. JSON takes the verdict's place."""
+
+    out: list[str]
+    err: list[str]
+
+
+def report_of(result: Result, arguments: Arguments, as_smtlib: bool) -> Report:
     if arguments.json:
         import json
 
-        console.out(json.dumps(result.to_json()))
-    else:
+        return Report([json.dumps(result.to_json())], [])
+    report = Report([], [])
+    if result.model is not None and arguments.model:
+        report.out.append(f"(\n{result.model.smtlib}\n)" if as_smtlib else str(result.model))
+    if result.core is not None and arguments.core:
+        from hpilot.syntax.notation import show_origin
+
+        report.out.extend(map(show_origin, result.core))
+    if result.verdict == Verdict.UNKNOWN:
+        report.err.append(f"{printable(result.file)}: unknown ({result.reason}): {result.detail}")
+    if result.candidate is not None and result.candidate.values:
+        lines = [f"    {term} = {value}" for term, value in result.candidate.values.items()]
+        shown = lines if arguments.model else lines[:_CANDIDATE_LINES]
+        report.err.extend(
+            ["candidate model, unconfirmed:", *shown, *["    ..."] * (shown != lines)]
+        )
+    return report
+
+
+def print_report(result: Result, report: Report, arguments: Arguments, console: Console) -> None:
+    console.verdicts.append(str(result.verdict))
+    if not arguments.json:
         console.verdict(result.verdict)
-        _print_evidence(result, arguments, console, as_smtlib)
+    for lines, write in ((report.out, console.out), (report.err, console.err)):
+        if lines:
+            write("\n".join(lines))
     if arguments.verbosity > 0 and result.racers:
         from tabulate import tabulate
 
@@ -29,53 +62,40 @@ def print_result(result: Result, arguments: Arguments, console: Console, as_smtl
         console.err(tabulate(result.racers, headers, floatfmt=("",) * 4 + (".3f", ".1f")))
 
 
-def _print_evidence(
-    result: Result, arguments: Arguments, console: Console, as_smtlib: bool
-) -> None:
-    if result.model is not None and arguments.model:
-        console.out(f"(\n{result.model.smtlib}\n)" if as_smtlib else str(result.model))
-    if result.core is not None and arguments.core:
-        from hpilot.syntax.notation import show_origin
-
-        console.out("".join(f"{show_origin(origin)}\n" for origin in result.core), end="")
-    if result.verdict == Verdict.UNKNOWN:
-        console.err(f"{printable(result.file)}: unknown ({result.reason}): {result.detail}")
-    if result.candidate is not None and result.candidate.values:
-        lines = [f"    {term} = {value}" for term, value in result.candidate.values.items()]
-        shown = lines if arguments.model else lines[:_CANDIDATE_LINES]
-        console.err(
-            "\n".join(["candidate model, unconfirmed:", *shown, *["    ..."] * (shown != lines)])
-        )
-
-
 def write_attachments(
-    problem: Problem, result: Result, arguments: Arguments, console: Console
+    problem: Problem,
+    result: Result,
+    arguments: Arguments,
+    console: Console,
+    limited: Callable[[], AbstractContextManager[object]],
 ) -> None:
-    def write(path: str, data: bytes | None, needs: str) -> None:
+    def write(path: str, make: Callable[[], bytes | None], needs: str) -> None:
+        try:
+            with limited():
+                data = make()
+        except OutOfTime:
+            data, needs = None, "more time or memory"
         if data is None:
-            console.err(
-                printable(f"{result.file}: warning: {path} is not written: it needs {needs}")
-            )
+            warning = f"{result.file}: warning: {path} is not written: it needs {needs}"
+            console.err(printable(warning))
         elif path == "-":
             console.out(data.decode(), end="")
         else:
             write_whole(path, data)
 
     if arguments.certificate is not None:
-        from hpilot.models.certificate import model_certificate, refutation_certificate
-
-        text = None
-        if result.model is not None and result.model.total:
-            text = model_certificate(problem, result.model.structure).encode()
-        elif result._refutation:
-            text = refutation_certificate(result._refutation).encode()
-        write(
-            arguments.certificate,
-            text,
-            "a refutation or a total model, in theories that H-PILoT knows",
-        )
+        needs = "a refutation or a total model"
+        write(arguments.certificate, lambda: _certificate(problem, result), needs)
     if arguments.plot is not None:
         from hpilot.models.plot import picture
 
-        image = picture(result.model, arguments.plot[-3:].lower()) if result.model else None
-        write(arguments.plot, image, "a model")
+        model, image_format = result.model, arguments.plot[-3:].lower()
+        write(arguments.plot, lambda: model and picture(model, image_format), "a model")
+
+
+def _certificate(problem: Problem, result: Result) -> bytes | None:
+    from hpilot.models.certificate import model_certificate, refutation_certificate
+
+    if result.model is not None and result.model.total:
+        return model_certificate(problem, result.model.structure).encode()
+    return refutation_certificate(result._refutation).encode() if result._refutation else None

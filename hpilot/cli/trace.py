@@ -19,8 +19,8 @@ from hpilot.logic.terms import Term
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instantiator
 from hpilot.reduce.reduced import ReducedProblem
-from hpilot.solve.attempts import Attempts, unreduced_formulas
 from hpilot.solve.result import Result
+from hpilot.solve.workspace import Workspace, unreduced_formulas
 from hpilot.syntax.notation import show, show_clause, show_origin
 from hpilot.syntax.source import counted
 
@@ -43,8 +43,8 @@ class Trace:
         if self._verbosity >= verbosity:
             self._print("".join(f"    {line}\n" for line in lines), end="")
 
-    def steps(self, attempts: Attempts) -> None:
-        problem, options = attempts.problem, attempts.options
+    def steps(self, workspace: Workspace) -> None:
+        problem, options = workspace.problem, workspace.options
         origins = dict.fromkeys(assertion.origin for assertion in problem.assertions)
         self._step(
             f"Read {problem.name}: {counted(len(origins), 'statement')}",
@@ -70,7 +70,7 @@ class Trace:
             )
             return
         prover = prover_named(options.provers[0] if len(options.provers) == 1 else "z3")
-        solver = attempts.solver(prover.quantifiers)
+        solver = workspace.solver(prover.quantifiers)
         self._reduction(solver.reduction)
         if solver.is_lazy(prover):
             self._step(f"Lazy: {solver.reduction.size:,} instances, sent as needed")

@@ -1,4 +1,7 @@
-"""Limits on work. Long loops call `checkpoint`, so deadlines and cancellation need no signals."""
+"""Limits on work. Long loops call `checkpoint`, so that a step can give up and the next be tried.
+
+The user's own limits do not rest on that: they are enforced from outside a racer's process.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +21,14 @@ class TooLarge(Exception):
 class OutOfTime(Exception):
     """The deadline of the current budget has passed."""
 
+    resource = "timeout"
+
+
+class OutOfMemory(OutOfTime):
+    """The limit on memory is reached. Whatever gives up at a deadline gives up here too."""
+
+    resource = "memory"
+
 
 class Cancelled(Exception):
     """The work is no longer wanted."""
@@ -30,9 +41,6 @@ class Budget:
         self.deadline = math.inf if seconds is None else time.monotonic() + seconds
         self.parent = parent
         self.cancelled = False
-
-    def shorten(self, seconds: float) -> None:
-        self.deadline = min(self.deadline, time.monotonic() + seconds)
 
     def check(self) -> None:
         if self.parent is not None:
@@ -59,13 +67,20 @@ def within(seconds: float | None) -> Budget:
     return Budget(seconds, _current.get())
 
 
+def seconds_left() -> float:
+    budget, deadline = _current.get(), math.inf
+    while budget is not None:
+        budget, deadline = budget.parent, min(deadline, budget.deadline)
+    return deadline - time.monotonic()
+
+
 def checkpoint() -> None:
     budget = _current.get()
     if budget is not None:
         budget.check()
 
 
-def refuse_if_too_many(count: int, what: str) -> None:
+def refuse_if_too_many(count: int, what: str, limit: int = MAX_INSTANCES) -> None:
     """Called with a count, before the things themselves are made."""
-    if count > MAX_INSTANCES:
-        raise TooLarge(f"{count:,} {what} are past the limit of {MAX_INSTANCES:,}")
+    if count > limit:
+        raise TooLarge(f"{count:,} {what} are past the limit of {limit:,}")

@@ -9,6 +9,7 @@ from hpilot.locality.fragments.poset import Poset
 from hpilot.locality.planner import Planner
 from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.locality.support.ties import covering_ties
+from hpilot.logic.budget import checkpoint, refuse_if_too_many
 from hpilot.logic.build import Rewriter, forall
 from hpilot.logic.problem import Clause, Problem
 from hpilot.logic.terms import by_age
@@ -16,9 +17,14 @@ from hpilot.logic.walk import is_open
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.preprocess.equations import eliminate_fixed_variables, is_trivial, merge_comparisons
 from hpilot.preprocess.flatten import flatten_query
-from hpilot.reduce.instances import Instance, expand, terms_of
+from hpilot.reduce.instances import Instance, count_terms, expand, terms_of
 from hpilot.reduce.linearize import flatten, linearize
 from hpilot.reduce.settings import Settings
+
+# What a thrifty reduction may build in Python, one by one: about two seconds' worth of each.
+_MOST_PASSED_DOWN = 10_000
+_MOST_NEW_TERMS = 100_000
+_MOST_BESIDE_QUANTIFIERS = 50_000
 
 
 def clausifier_for(problem: Problem, settings: Settings) -> Clausifier:
@@ -67,6 +73,8 @@ class Reduction:
         while self._planner.clauses and (fragment := self._next_fragment()):
             self._take(fragment)
         self.base += self._planner.clauses
+        if self.base:  # no model can then be searched for the instances that it violates
+            self._afford(self.size, "instances beside quantifiers", _MOST_BESIDE_QUANTIFIERS)
 
     @property
     def fragments(self) -> list[Fragment]:
@@ -142,18 +150,31 @@ class Reduction:
         if self.settings.linearize:
             schemas = list(map(linearize, schemas))
         self.steps.append((fragment, schemas))
+        ground = [schema for schema in schemas if _has_ground_instances(schema)]
+        passed_down = sum(schema.size for schema in schemas) - sum(s.size for s in ground)
+        self._afford(self.instances_passed_down + passed_down, "new axioms", _MOST_PASSED_DOWN)
+        self._afford(sum(map(count_terms, ground)), "new terms", _MOST_NEW_TERMS)
         for schema in schemas:
             self._take_schema(schema)
 
+    def _afford(self, count: int, what: str, limit: int) -> None:
+        if self.settings.thrifty:
+            refuse_if_too_many(count, what, limit + len(self.clauses) * 10)
+
     def _take_schema(self, schema: Schema) -> None:
-        body = schema.clause.body
-        if not body.quantified and body.free <= {v for b in schema.blocks for v in b.variables}:
+        if _has_ground_instances(schema):
             self.schemas.append(schema)
-            self.terms.add([body, *terms_of(schema)])
+            self.terms.add([schema.clause.body, *terms_of(schema)])
             return
         # An instance that still has a variable is an axiom of the level of its functions.
         for instance in expand([schema], simplify=True):
+            checkpoint()
             self.instances_passed_down += 1
             closed = forall(by_age(instance.formula.free), instance.formula)
             clause = instance.clause
             self._add(self.clausifier.clauses(closed, clause.origins, True, clause.note), instance)
+
+
+def _has_ground_instances(schema: Schema) -> bool:
+    body = schema.clause.body
+    return not body.quantified and body.free <= {v for b in schema.blocks for v in b.variables}

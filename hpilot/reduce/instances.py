@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from hpilot.locality.fragment import Schema
+from hpilot.locality.fragment import Block, Schema
 from hpilot.logic.budget import checkpoint, refuse_if_too_many
 from hpilot.logic.build import Builder, build, build_unsimplified, substitute
 from hpilot.logic.problem import Clause
@@ -91,16 +91,26 @@ def _unordered(literal: Term) -> object:
     return (atom is literal, frozenset(atom.args)) if atom.op == "=" else literal
 
 
+def _patterns(schema: Schema) -> Iterator[tuple[Term, list[Block]]]:
+    """The outermost applications with a variable, each with the blocks that it depends on."""
+    for term in subterms(schema.clause.literals, lambda term: term.op != "app"):
+        if term.op == "app" and term.free:
+            yield term, [b for b in schema.blocks if not term.free.isdisjoint(b.variables)]
+
+
+def count_terms(schema: Schema) -> int:
+    return sum(math.prod(len(b.rows) for b in blocks) for _, blocks in _patterns(schema))
+
+
 def terms_of(schema: Schema) -> Iterator[Term]:
     """The applications in all instances. For n * n instances these are mostly just 2 * n."""
     if not schema.size:
         return
-    outermost = subterms(schema.clause.literals, lambda term: term.op != "app")
-    for pattern in [term for term in outermost if term.op == "app" and term.free]:
-        blocks = [block for block in schema.blocks if not pattern.free.isdisjoint(block.variables)]
-        refuse_if_too_many(math.prod(len(block.rows) for block in blocks), "terms")
+    refuse_if_too_many(count_terms(schema), "terms")
+    for pattern, blocks in _patterns(schema):
         variables = [variable for block in blocks for variable in block.variables]
         for rows in itertools.product(*(block.rows for block in blocks)):
+            checkpoint()
             yield substitute(pattern, dict(zip(variables, itertools.chain(*rows), strict=True)))
     # What a row puts outside every application, as in `i <= u`, needs a value too.
     for block in schema.blocks:

@@ -10,6 +10,7 @@ from hpilot.logic.values import Sort
 class Settings(NamedTuple):
     """
     eager: every instance as it comes, none simplified or dropped
+    thrifty: give up where the reduction would blow up, long before the hard limit
     declared_levels: take the user's levels as they are
     textbook: Skolemize and clausify everything, as the paper does
     keep_base: leave the base axioms quantified, even where instances would do
@@ -19,6 +20,7 @@ class Settings(NamedTuple):
     """
 
     eager: bool = False
+    thrifty: bool = False
     declared_levels: bool = False
     textbook: bool = False
     rename: bool = True

@@ -5,8 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable
 
 from hpilot.backends.features import features_of
 from hpilot.backends.prover import Answer, Verdict
@@ -20,22 +19,11 @@ from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.violations import Valuation
 from hpilot.solve.checker import Checker
 from hpilot.solve.ground import Ground
+from hpilot.solve.outcome import Outcome
+from hpilot.solve.workspace import Workspace
 
 _CONDITION_SECONDS = 5.0
 _MOST_FACTS = 100  # for the first, quick attempt
-
-
-class Outcome(NamedTuple):
-    """`unmet` is a side condition that failed. With `unknown`, `structure` is unconfirmed.
-    `steps` are the parts of a refutation that went by lemmas."""
-
-    verdict: Verdict
-    ground: Ground
-    justification: str | None = None
-    reduction: Reduction | None = None
-    structure: Structure | None = None
-    unmet: Condition | None = None
-    steps: Sequence[Ground] = ()
 
 
 class Candidate:
@@ -87,25 +75,53 @@ def needs_values(reduction: Reduction) -> bool:
 
 
 def judge(
-    reduction: Reduction, ground: Ground, checker: Checker, wants_model: bool, assume_local: bool
+    reduction: Reduction, ground: Ground, workspace: Workspace, assume_local: bool = False
 ) -> Outcome:
-    verdict = ground.answer.verdict
+    verdict, checker = ground.answer.verdict, workspace.checker
+    wants_model = workspace.options.wants_model
     if verdict != Verdict.SAT:
-        return Outcome(
-            verdict, ground, "refutation" if verdict == Verdict.UNSAT else None, reduction
-        )
+        return backed_by("refutation" if verdict == Verdict.UNSAT else None, reduction, ground)
     if not (wants_model or needs_values(reduction)):
-        return Outcome(verdict, ground, "locality", reduction)
+        return backed_by("locality", reduction, ground)
     candidate = Candidate(reduction, ground, checker.decide)
     unmet = _unmet_condition(reduction, candidate, checker) if reduction.recognised else None
     if reduction.recognised and unmet is None:
         structure = (candidate.structure() or candidate.known_part()) if wants_model else None
-        return Outcome(verdict, ground, "locality", reduction, structure)
+        return backed_by("locality", reduction, ground, structure)
     # The user's word covers K[G], but not base axioms that were only sampled.
     if assume_local and not any(f.sampled for f in reduction.fragments):
         structure = candidate.known_part() if wants_model else None
-        return Outcome(verdict, ground, "asserted", reduction, structure, unmet)
-    return Outcome(Verdict.UNKNOWN, ground, None, reduction, candidate.known_part(), unmet)
+        return backed_by("asserted", reduction, ground, structure)
+    outcome = unconfirmed(reduction, ground, workspace.prover, unmet)
+    return outcome._replace(structure=candidate.known_part())
+
+
+def backed_by(
+    justification: str | None,
+    reduction: Reduction,
+    ground: Ground,
+    structure: Structure | None = None,
+) -> Outcome:
+    """The prover's answer as the verdict; `unknown` if nothing justifies that."""
+    return Outcome(
+        ground.answer.verdict if justification else Verdict.UNKNOWN,
+        justification,
+        ground.answer,
+        instances=ground.instances,
+        clauses=ground.clauses,
+        fragments=list(dict.fromkeys(fragment.describe() for fragment in reduction.fragments)),
+        structure=structure,
+        refutation=[ground.given] if justification == "refutation" else (),
+    )
+
+
+def unconfirmed(
+    reduction: Reduction, ground: Ground, prover: str, unmet: Condition | None = None
+) -> Outcome:
+    from hpilot.solve.explain import why_not_local
+
+    why = why_not_local(reduction, unmet, prover)
+    return backed_by(None, reduction, ground)._replace(not_local=why)
 
 
 def _unmet_condition(
@@ -148,13 +164,12 @@ def _holds(condition: Condition, structure: Structure | None, checker: Checker) 
         return False
 
 
-def direct_outcome(answer: Answer, clauses: int, checker: Checker) -> Outcome:
-    structure = None
+def structure_from(answer: Answer, checker: Checker) -> Structure | None:
+    """A prover's own model of the unreduced problem."""
     if answer.raw_model is not None:
         from hpilot.models.prover_model import read_prover_model
 
-        structure = read_prover_model(answer.raw_model, checker.decide)
-    elif answer.values is not None:
-        structure = structure_of(Valuation(answer.values).tables, checker.decide)
-    justification = None if answer.verdict == Verdict.UNKNOWN else "direct"
-    return Outcome(answer.verdict, Ground(answer, clauses=clauses), justification, None, structure)
+        return read_prover_model(answer.raw_model, checker.decide)
+    if answer.values is None:
+        return None
+    return structure_of(Valuation(answer.values).tables, checker.decide)

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
+from hpilot.backends.features import Features
+from hpilot.backends.registry import SMT_NAMES
+from hpilot.logic.budget import OutOfMemory, OutOfTime
 from hpilot.logic.problem import Problem
 from hpilot.reduce.settings import Settings
+
+EXTRA_SECONDS = 10.0
 
 
 class Options(NamedTuple):
@@ -17,6 +23,9 @@ class Options(NamedTuple):
     cross_check: bool = False
     timeout: float | None = None
     memory: float | None = None
+    direct: bool = True
+    without: tuple[str, ...] = ()  # the names of racers to leave out
+    thrifty: bool = False  # `run` sets it where other racers can use the time
     eager: bool = False
     assume_local: bool = False
     model: bool = False
@@ -39,10 +48,33 @@ class Options(NamedTuple):
     def wants_model(self) -> bool:
         return self.model or self.check
 
+    @property
+    def extra_seconds(self) -> float:
+        """Without a timeout, the limit on all work beyond a ground reduced problem."""
+        return EXTRA_SECONDS if self.timeout is None else math.inf
+
+    @property
+    def goes_beyond_reduction(self) -> bool:
+        """Whether the strategies that build on the reduction and an SMT prover may run."""
+        return self.process and not self.eager and any(map(self.allows, SMT_NAMES))
+
+    def allows(self, prover: str) -> bool:
+        return not self.provers or prover in self.provers
+
+    @property
+    def forced_features(self) -> Features:
+        return Features(free_sorts=self.free_type, ints=self.arithmetic)
+
+    def limit_reached(self, reason: OutOfTime) -> str:
+        if isinstance(reason, OutOfMemory):
+            return f"the limit of {self.memory:g} MB was reached"
+        return f"the limit of {self.timeout or EXTRA_SECONDS:g} s was reached"
+
     def settings(self, problem: Problem) -> Settings:
         first_order = bool(self.provers) and set(self.provers) <= {"spass", "redlog"}
         return Settings(
             eager=self.eager,
+            thrifty=self.thrifty and self.goes_beyond_reduction,
             # The user vouches for the levels as declared, and for no other order of them.
             declared_levels=problem.has_levels and (self.eager or self.assume_local),
             textbook=self.eager or not self.rename,

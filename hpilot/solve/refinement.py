@@ -3,10 +3,9 @@ instance, and repeat (model-based instantiation; Ge and de Moura, CAV 2009)."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from hpilot.backends.prover import Prover, Verdict
-from hpilot.backends.runner import Meter
+from hpilot.backends.prover import Verdict
 from hpilot.locality.support.induction import by_induction
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import shifted, substitute
@@ -18,10 +17,11 @@ from hpilot.models.completion import Guess, guesses
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.settings import Settings
 from hpilot.reduce.violations import Valuation
-from hpilot.solve.checker import Checker
 from hpilot.solve.ground import Ground, GroundSolver
-from hpilot.solve.judge import Candidate, Outcome, judge
+from hpilot.solve.judge import Candidate, backed_by, judge
+from hpilot.solve.outcome import Outcome
 from hpilot.solve.rounding import rounded
+from hpilot.solve.workspace import Workspace
 from hpilot.syntax.notation import show
 
 _MOST_ROUNDS = 50
@@ -32,17 +32,11 @@ _Failure = tuple[Clause, dict[Term, Value]]
 
 
 class Refinement:
-    def __init__(
-        self,
-        start: Reduction,
-        choose: Callable[[GroundSolver], Prover],
-        meter: Meter,
-        checker: Checker,
-    ) -> None:
-        self._start = start
-        self._choose = choose
-        self._meter = meter
-        self._checker = checker
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._start = start = workspace.solver().reduction
+        self._meter = workspace.meter
+        self._checker = workspace.checker
         self._settings = start.settings._replace(keep_base=False, declared_levels=False)
         outside = {f for part in start.fragments if not part.local for f in part.functions}
         outside |= {function for clause in start.base for function in clause.functions}
@@ -55,10 +49,10 @@ class Refinement:
         self._tried: set[Term] = set()
         self._check_seconds = _FIRST_CHECK_SECONDS
 
-    def run(self, wants_model: bool) -> Outcome:
+    def run(self) -> Outcome:
         if any(c.implied for found in self._start.conditions.values() for c in found):
             reduction, ground = self._solve(self._settings._replace(hand_down=True))
-            outcome = judge(reduction, ground, self._checker, wants_model, assume_local=False)
+            outcome = judge(reduction, ground, self._workspace)
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
         # Base axioms that were left quantified are refined like the rest.
@@ -68,20 +62,21 @@ class Refinement:
         for _ in range(_MOST_ROUNDS):
             reduction, ground = self._solve(ground_only)
             if ground.answer.verdict != Verdict.SAT:
-                return judge(reduction, ground, self._checker, wants_model, assume_local=False)
+                return judge(reduction, ground, self._workspace)
             candidate = Candidate(reduction, ground, self._checker.decide)
             before = (len(self._added), self._check_seconds)
             if (structure := self._try_guesses(reduction, candidate)) is not None:
-                return Outcome(Verdict.SAT, ground, "checked-model", reduction, structure)
+                return backed_by("checked-model", reduction, ground, structure)
             if (len(self._added), self._check_seconds) == before:
                 break
-        return Outcome(Verdict.UNKNOWN, ground, None, reduction)
+        return backed_by(None, reduction, ground)
 
     def _solve(self, settings: Settings) -> tuple[Reduction, Ground]:
         clauses = [*self._axioms, *self._added]
         reduction = Reduction(clauses, self._start.clausifier, settings)
         solver = GroundSolver(reduction)
-        prover = self._choose(solver)
+        prover = self._workspace.provers(solver.features)[0]
+        self._workspace.prover = prover.name
         # Small numbers keep the prover from fleeing each new instance to the far distance.
         return reduction, rounded(solver.decide(prover, self._meter, True), prover, self._meter)
 

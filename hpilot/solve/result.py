@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class RacerReport(NamedTuple):
-    """`answer` is about `problem`: "reduced", "refined", "stepwise" or "unreduced"."""
+    """`answer` is about `problem`, the form that the racer works on, such as "reduced"."""
 
     prover: str
     problem: str
@@ -46,6 +46,9 @@ class Result:
         self.checked = False
         self.core: list[Origin] | None = None
         self._refutation: Sequence[Instance] = ()
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(f"{self.file}: warning: {message}")
 
     def to_json(self) -> dict[str, Any]:
         names = (

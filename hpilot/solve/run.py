@@ -2,149 +2,115 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
 from hpilot.backends.prover import Stop, Verdict
-from hpilot.backends.runner import Meter
+from hpilot.backends.registry import NAMES, prover_named
+from hpilot.backends.runner import command_of
 from hpilot.logic.budget import OutOfTime, TooLarge, within
-from hpilot.logic.errors import Diagnostic, InputError, InternalError, ProverError
-from hpilot.logic.problem import Clause, Problem, origins_of
-from hpilot.logic.structure import Structure, Undetermined
-from hpilot.reduce.instances import Instance
-from hpilot.solve.attempts import Attempts
-from hpilot.solve.judge import Outcome
+from hpilot.logic.errors import ProverError
+from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
-from hpilot.solve.result import Result
-from hpilot.solve.search import Entry, Search, Status
+from hpilot.solve.outcome import Outcome
+from hpilot.solve.result import RacerReport, Result
+from hpilot.solve.schedule import Entry, Schedule, Status
+from hpilot.solve.strategies.table import strategies_for
+from hpilot.solve.threads import prepare_to_fork
+from hpilot.solve.workspace import Workspace
 
 
 def run(
     problem: Problem,
     options: Options,
     status: Status | None = None,
-    before: Callable[[Attempts], None] | None = None,
+    before: Callable[[Workspace], None] | None = None,
 ) -> Result:
-    """`options.timeout` runs from now. `before` may look at the reduction before any prover."""
+    """`options.timeout` runs from now. `before` may look at the reduction before any prover.
+
+    `status` is told many times a second who is racing, and may end the run by raising an error.
+    """
     started = time.monotonic()
+    prepare_to_fork()
     result = Result(problem.name)
     result.warnings = [warning.headline for warning in problem.warnings]
-    attempts = Attempts(problem, options)
+    options, missing = _with_installed_provers(options)
+    options = options._replace(thrifty=options.allows("z3") or options.allows("cvc5"))
+    workspace = Workspace(problem, options)
     with within(options.timeout).active():
-        search = Search(attempts, status)
         if before is not None:
             with suppress(OutOfTime, TooLarge):  # the racers meet the same, and report it
-                before(attempts)
-        winner = search.run()
-        entries = [entry for entry in search.entries if entry.prover or entry is search.entries[0]]
-        result.racers = [entry.report() for entry in entries] + search.left_out
-        shown = winner or next((e for e in entries if e.outcome and e.outcome.reduction), None)
-        result.seconds = attempts.phases | {"prover": shown.meter.seconds if shown else 0.0}
-        if winner is None:
-            _explain_unknown(result, attempts, entries)
-        else:
-            _record_verdict(result, attempts, winner)
-    if shown is not None and shown.outcome is not None:
-        _record_outcome(result, problem, shown.outcome, options.wants_model)
+                before(workspace)
+        schedule = Schedule(strategies_for(problem, options), workspace)
+        winner = schedule.run(status)
+        entries = [entry for entry in schedule.entries if entry.took_part]
+        result.racers = [entry.report() for entry in entries] + missing
+        shown = winner or _explain_unknown(result, entries)
+        phases = entries[0].progress.phases if entries else {}
+        result.seconds = phases | {"prover": 0.0} | (shown.progress.phases if shown else {})
+        if shown is not None and shown.outcome is not None:
+            _record(result, workspace, shown, shown.outcome)
     result.seconds["total"] = time.monotonic() - started
     return result
 
 
-def timed_out(file: str, seconds: float | None) -> Result:
+def cut_short(file: str, options: Options, reason: OutOfTime) -> Result:
+    """The result of a run that reached a limit before any racer started."""
     result = Result(file)
-    result.reason, result.detail = "timeout", f"the limit of {seconds or 0:g} s was reached"
-    result.seconds["total"] = seconds or 0.0
+    result.reason, result.detail = reason.resource, options.limit_reached(reason)
+    result.seconds["total"] = options.timeout or 0.0
     return result
 
 
-def _record_outcome(result: Result, problem: Problem, outcome: Outcome, wants_model: bool) -> None:
-    result.instances, result.clauses = outcome.ground.instances, outcome.ground.clauses
-    fragments = outcome.reduction.fragments if outcome.reduction else []
-    result.fragments = list(dict.fromkeys(fragment.describe() for fragment in fragments))
-    if outcome.structure is not None and (wants_model or result.verdict == Verdict.UNKNOWN):
+def _with_installed_provers(options: Options) -> tuple[Options, list[RacerReport]]:
+    """In the default mode none is named, and none is probed before it is needed."""
+    provers = list(map(prover_named, options.provers or (NAMES if options.portfolio else ())))
+    missing = [prover for prover in provers if prover.command() is None]
+    if missing and (not options.portfolio or missing == provers):
+        command_of(missing[0])
+    reports = [
+        RacerReport(p.name, "", "unknown", Stop.LEFT_OUT, detail=f"is not installed: {p.install}")
+        for p in missing
+    ]
+    return options._replace(provers=tuple(p.name for p in provers if p not in missing)), reports
+
+
+def _record(result: Result, workspace: Workspace, entry: Entry, outcome: Outcome) -> None:
+    options = workspace.options
+    result.instances, result.clauses = outcome.instances, outcome.clauses
+    result.fragments = list(outcome.fragments)
+    model = None
+    if outcome.structure is not None:
         from hpilot.models.model import Model
 
-        model = Model(problem, outcome.structure)
-        result.model, result.candidate = (
-            (model, None) if result.verdict == Verdict.SAT else (None, model)
-        )
-
-
-def _record_verdict(result: Result, attempts: Attempts, winner: Entry) -> None:
-    outcome, problem, options = winner.outcome, attempts.problem, attempts.options
-    assert outcome is not None
+        model = Model(workspace.problem, outcome.structure)
+    if outcome.verdict == Verdict.UNKNOWN:
+        result.candidate = model
+        return
     result.verdict, result.justification = outcome.verdict, outcome.justification
-    result.prover = winner.prover
-    if outcome.verdict == Verdict.UNSAT:
-        if options.core and not problem.foreign:
-            _record_core(result, problem, outcome, Meter(options.memory))
-        return
-    if options.wants_model and outcome.structure is None and not problem.foreign:
-        why = outcome.ground.answer.detail or "gave no model that could be read"
-        result.warnings.append(
-            f"{problem.name}: warning: there is no model to show: {winner.prover} {why}"
-        )
-    if options.check:
-        _check(result, attempts, outcome.structure)
+    result.prover, result.model = entry.progress.prover, model
+    if options.core or options.wants_model:
+        from hpilot.solve.evidence import add_evidence
+
+        add_evidence(result, workspace, outcome)
 
 
-def _record_core(result: Result, problem: Problem, outcome: Outcome, meter: Meter) -> None:
-    from hpilot.solve.cores import needed_by_steps, needed_instances
-
-    if outcome.steps:
-        needed = needed_by_steps([step.given for step in outcome.steps], meter)
-    else:
-        whole = [Instance(a.formula, Clause([a.formula], [a.origin])) for a in problem.assertions]
-        needed = result._refutation = needed_instances(outcome.ground.given or whole, meter)
-    result.core = sorted(origins_of(instance.clause for instance in needed), key=lambda o: o.line)
-
-
-def _check(result: Result, attempts: Attempts, structure: Structure | None) -> None:
-    problem, started = attempts.problem, time.monotonic()
-    if structure is None or not structure.total:
-        result.warnings.append(f"{problem.name}: warning: there is no total model to check")
-        return
-    try:
-        with within(attempts.extra_seconds).active():
-            wrong = attempts.checker.first_false(problem, structure)
-    except (OutOfTime, Undetermined) as error:
-        result.verdict, result.justification = Verdict.UNKNOWN, None
-        result.reason = "timeout" if isinstance(error, OutOfTime) else "prover-unknown"
-        result.detail = (
-            "a model was found, but no prover confirmed it; without `--check` this is sat"
-        )
-        return
-    if wrong is not None:
-        raise InternalError(f"the model breaks line {wrong.line}; please report this with the file")
-    result.checked = True
-    result.seconds["check"] = time.monotonic() - started
-
-
-def _explain_unknown(result: Result, attempts: Attempts, entries: list[Entry]) -> None:
-    from hpilot.solve.explain import what_became_of, why_not_local
+def _explain_unknown(result: Result, entries: list[Entry]) -> Entry | None:
+    """Returns the racer whose work the report shows."""
+    from hpilot.solve.explain import what_became_of
 
     for entry in entries:
-        outcome = entry.outcome
-        if outcome and entry.problem == "reduced" and outcome.ground.answer.verdict == Verdict.SAT:
-            result.reason, result.detail = "not-local", why_not_local(outcome, entry.prover)
-            return
+        if entry.error is not None:  # a fault of ours, which may have cost the verdict
+            raise entry.error
+    for entry in entries:
+        if entry.outcome is not None and entry.outcome.not_local:
+            result.reason, result.detail = "not-local", entry.outcome.not_local
+            return entry
     stops = {racer.stop for racer in result.racers} - {Stop.LEFT_OUT, Stop.CANCELLED}
-    result.detail = what_became_of(result.racers)
+    result.detail = what_became_of(result.racers) or "no strategy suits this problem"
     if stops == {Stop.CRASHED}:
-        raise _rejection(attempts.problem, result) or ProverError(result.detail)
+        raise ProverError(result.detail)
     limits = [str(stop) for stop in (Stop.TIMEOUT, Stop.MEMORY) if stop in stops]
     result.reason = limits[0] if limits else "prover-unknown"
-
-
-def _rejection(problem: Problem, result: Result) -> InputError | None:
-    """Only the provers read a foreign theory, so a fault that they find there is the input's."""
-    place = re.search(r'\(error "line (\d+) column (\d+): (.*?)(?:"\)|;|$)', result.detail or "")
-    if not problem.foreign or problem.script is None or place is None:
-        return None
-    line = int(place[1])
-    text = "".join(problem.script().split("\n")[line - 1 : line])
-    column = min(int(place[2]) + 1, max(1, len(text)))
-    hint = "this is the prover's own message"
-    return InputError([Diagnostic(place[3], problem.name, line, column, 1, text, hint)])
+    return next((entry for entry in entries if entry.outcome and entry.outcome.fragments), None)

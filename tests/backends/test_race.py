@@ -4,13 +4,12 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pexpect
 import psutil
 import pytest
 
-from support import HPILOT, SAT, UNSAT, command, needs_spass
+from support import HPILOT, SAT, UNSAT, command, needs_spass, wait_until
 
 SLEEPER = "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'], start_new_session={})\n"
 HANG = "time.sleep(600)"
@@ -40,13 +39,6 @@ def started_by(mark):
         if (process.info["environ"] or {}).get("TEST_MARK") == mark and process.pid != os.getpid():
             found += [process] * (process.info["status"] != psutil.STATUS_ZOMBIE)
     return found
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture(autouse=True)

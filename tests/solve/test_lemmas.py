@@ -20,9 +20,9 @@ from hpilot.logic.terms import Symbol, constant
 from hpilot.logic.values import INT
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import clauses_of
-from hpilot.solve import refinement, search
+from hpilot.solve import refinement
+from hpilot.solve.chains import LinkByLink, longest_chain
 from hpilot.solve.checker import proof
-from hpilot.solve.stepwise import Stepwise, longest_chain
 from support import raw
 
 ORDERS = ["<=", "<", ">=", ">", "=", "!="]
@@ -127,7 +127,7 @@ def stores(count, last_fits):
 @pytest.mark.parametrize("unsat", [True, False])
 def test_a_chain_is_refuted_link_by_link_only_if_it_is_unsat(generate, unsat):
     chain = longest_chain(clauses(hpilot.parse(generate(4, unsat))))
-    steps = Stepwise(chain, lambda goal, premises: proof(goal, premises, Meter()))
+    steps = LinkByLink(chain, lambda goal, premises: proof(goal, premises, Meter()))
     assert bool(steps.proofs()) == unsat
 
 
@@ -141,13 +141,12 @@ def test_a_long_chain_is_decided_with_a_core():
 
 
 def test_a_stepwise_proof_does_not_contradict_unconfirmed_instances(monkeypatch):
-    monkeypatch.setattr(search.Search, "_enter_unreduced", lambda self: None)
     monkeypatch.setattr(refinement.Refinement, "run", lambda *_: wait_until_cancelled())
     links = "; ".join(f"(FORALL x). a{k + 1}(x) = a{k}(x) + 1" for k in range(3))
     text = f"""Clauses := (FORALL x, y). x < y --> a0(y) - a0(x) > y - x; {links};
         (FORALL x). 0 <= x --> a0(x) >= 0;
         Query := p < q; a3(q) - a3(p) < 2 * (q - p);"""
-    result = hpilot.solve(hpilot.parse(text), timeout=60)
+    result = hpilot.solve(hpilot.parse(text), timeout=60, direct=False)
     answers = {(racer.problem, racer.answer) for racer in result.racers}
     assert result.verdict == "unsat"
     assert {("reduced", "sat"), ("stepwise", "unsat")} <= answers

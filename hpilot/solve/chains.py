@@ -62,7 +62,7 @@ def _is_law(clause: Clause) -> bool:
     return len(clause.functions) == 1 and len(clause.variables) > 1
 
 
-class Stepwise:
+class LinkByLink:
     def __init__(self, chain: Chain, prove: Prove) -> None:
         self._chain = chain
         self._prove = prove

@@ -1,0 +1,38 @@
+"""What a strategy hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hpilot.backends.prover import Answer, Stop, Verdict
+from hpilot.logic.structure import Structure
+from hpilot.reduce.instances import Instance
+
+
+class Outcome(NamedTuple):
+    """`verdict` is about the input, and `answer` about what the prover was given.
+
+    question: equal for two racers that gave their provers the same problem
+    structure: the model; with `unknown`, one that is unconfirmed
+    refutation: what the prover was given, in one part or in one for each lemma
+    not_local: why satisfiable instances showed nothing
+    """
+
+    verdict: Verdict
+    justification: str | None = None
+    answer: Answer | None = None
+    question: object = None
+    instances: int = 0
+    clauses: int = 0
+    fragments: Sequence[str] = ()
+    structure: Structure | None = None
+    refutation: Sequence[Sequence[Instance]] = ()
+    not_local: str = ""
+
+
+def given_up(detail: str, stop: Stop = Stop.FINISHED) -> Outcome:
+    return Outcome(Verdict.UNKNOWN, answer=Answer(Verdict.UNKNOWN, stop, detail))
+
+
+UNSUITED = given_up("", Stop.LEFT_OUT)  # the strategy does not apply, and no report names it

@@ -1,0 +1,157 @@
+"""Runs strategies as they describe themselves, and says when the race is over."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Callable, Sequence
+
+from hpilot.backends.fork import Send
+from hpilot.backends.prover import Stop, Verdict
+from hpilot.backends.race import Race, Racer, available_cores
+from hpilot.logic.errors import DisagreementError, InputError, ProverError, clipped
+from hpilot.solve.outcome import UNSUITED, Outcome
+from hpilot.solve.result import RacerReport
+from hpilot.solve.strategy import Strategy
+from hpilot.solve.workspace import Outlook, Progress, Workspace
+
+Status = Callable[[Sequence[str]], None]
+
+# These are the user's to mend. After any other error the rest of the racers go on.
+FATAL_ERRORS: tuple[type[BaseException], ...] = (InputError, ProverError)
+_LONGEST_WAIT = 5  # times a precedence, on the clock, in case that racer's prover hangs
+
+
+class Entry(Racer):
+    """A strategy in the race, with the latest that it has said."""
+
+    def __init__(self, strategy: Strategy, workspace: Workspace) -> None:
+        def work(send: Send) -> Progress:
+            workspace.send, workspace.prover = send, strategy.prover
+            return workspace.progress(Outlook.OPEN, strategy.attempt(workspace))
+
+        super().__init__(work, share=0)
+        self.strategy = strategy
+        self.progress = Progress(strategy.prover, {}, 0.0, Outlook.OPEN, None)
+
+    @property
+    def outcome(self) -> Outcome | None:
+        return self.progress.outcome
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.outcome.verdict if self.outcome else Verdict.UNKNOWN
+
+    @property
+    def took_part(self) -> bool:
+        return self.outcome != UNSUITED and (self.fork is not None or self.stop == Stop.TIMEOUT)
+
+    def report(self) -> RacerReport:
+        answer = self.outcome.answer if self.outcome else None
+        failure = f"failed: {clipped(str(self.error) or repr(self.error))}" if self.error else ""
+        return RacerReport(
+            self.progress.prover,
+            self.strategy.form,
+            str(answer.verdict if answer else self.verdict),
+            str(answer.stop if answer else self.stop),
+            round(self.seconds, 4),
+            round(self.progress.peak_mb, 1),
+            answer.detail if answer else failure,
+        )
+
+
+class Schedule:
+    def __init__(self, strategies: Sequence[Strategy], workspace: Workspace) -> None:
+        self.entries = [Entry(strategy, workspace) for strategy in strategies]
+        self._options = options = workspace.options
+        self._outlook = Outlook.OPEN
+        self._started = time.monotonic()
+        self._answered: list[Entry] = []
+        self._race = Race(options.racers or available_cores(), options.memory, workspace.known)
+        self._race.racers += self.entries
+        for entry in self.entries:
+            if entry.strategy.limited:
+                entry.limit_to(options.extra_seconds)
+
+    def run(self, status: Status | None = None) -> Entry | None:
+        """The winner, if there is one. Raises DisagreementError."""
+        with self._race as race:
+            while not self._is_over() and self._assign_shares():
+                for entry, progress in race.step():
+                    assert isinstance(entry, Entry)
+                    self._note(entry, progress)
+                for entry in self.entries:
+                    if isinstance(entry.error, FATAL_ERRORS):
+                        raise entry.error
+                if status is not None:
+                    running = [e for e in self._remaining() if e.fork is not None]
+                    status([f"{e.progress.prover} ({e.strategy.form})".strip() for e in running])
+        self._compare_answers()
+        return self._winner()
+
+    def _remaining(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.stop is None]
+
+    def _note(self, entry: Entry, progress: Progress) -> None:
+        entry.progress = progress._replace(outcome=progress.outcome or entry.outcome)
+        self._outlook = max(self._outlook, progress.outlook, key=lambda outlook: outlook.value)
+        if entry.verdict != Verdict.UNKNOWN and entry not in self._answered:
+            self._answered.append(entry)
+            for other in self.entries:  # whatever is still awaited cannot change the verdict
+                other.limit_to(self._options.extra_seconds)
+
+    def _assign_shares(self) -> bool:
+        """False if nobody is left who could run."""
+        starts = {}
+        for entry in self._remaining():
+            if (start := entry.strategy.start(self._outlook)) is not None:
+                starts[entry] = 0.0 if entry.share else start
+            elif entry.share:
+                self._race.end(entry, Stop.CANCELLED)
+        now = max(time.monotonic() - self._started, min(starts.values(), default=0))
+        for entry, start in starts.items():
+            if start <= now:
+                entry.share = entry.strategy.share(self._outlook, entry.seconds)
+        return bool(starts)
+
+    def _is_complete(self, entry: Entry) -> bool:
+        lacks_model = entry.outcome is None or entry.outcome.structure is None
+        return not (self._options.wants_model and lacks_model and entry.verdict == Verdict.SAT)
+
+    def _winner(self) -> Entry | None:
+        """The first to answer, but rather one with a model, and rather one that is not direct."""
+        return min(
+            self._answered,
+            key=lambda entry: (not self._is_complete(entry), entry.strategy.direct),
+            default=None,
+        )
+
+    def _is_over(self) -> bool:
+        winner = self._winner()
+        if winner is None or not self._is_complete(winner):
+            return False
+        awaited = [entry for entry in self._remaining() if self._is_awaited(entry, winner)]
+        for entry in self._remaining() if awaited else ():
+            if entry not in awaited and entry.fork is not None:
+                self._race.end(entry, Stop.CANCELLED)
+        return not awaited
+
+    def _is_awaited(self, entry: Entry, winner: Entry) -> bool:
+        if self._options.cross_check:
+            return entry.strategy.cross_checked
+        seconds = entry.strategy.precedence(self._outlook) if winner.strategy.direct else 0
+        if entry.strategy.start(self._outlook) is None or entry.seconds >= _LONGEST_WAIT * seconds:
+            return False
+        # Processor time, so that a busy machine does not change the justification.
+        return entry.fork is None or entry.fork.family.cpu_seconds() < seconds
+
+    def _compare_answers(self) -> None:
+        """Opposite answers on one problem, or opposite verdicts, mean that a prover is wrong."""
+        ended = [(entry.progress.prover, entry.outcome) for entry in self.entries if entry.outcome]
+        for (one, refuted), (other, satisfied) in itertools.permutations(ended, 2):
+            same = refuted.question is not None and refuted.question == satisfied.question
+            said = satisfied.answer.verdict if same and satisfied.answer else satisfied.verdict
+            if (refuted.verdict, said) == (Verdict.UNSAT, Verdict.SAT):
+                raise DisagreementError(
+                    f"the provers disagree: {one} says unsat, and {other} says sat"
+                )

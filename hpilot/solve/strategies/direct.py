@@ -1,0 +1,107 @@
+"""Z3 and cvc5 on the unreduced problem, so that H-PILoT is never weaker than they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hpilot.backends.prover import Answer, Prover, Task, Verdict
+from hpilot.backends.race import OWN_CORE
+from hpilot.backends.registry import prover_named
+from hpilot.backends.smt.provers import Cvc5
+from hpilot.logic.problem import Problem
+from hpilot.logic.walk import applications
+from hpilot.solve.judge import structure_from
+from hpilot.solve.options import Options
+from hpilot.solve.outcome import Outcome, given_up
+from hpilot.solve.strategy import Strategy
+from hpilot.solve.workspace import Outlook, Workspace, unreduced_formulas
+
+Z3_AS_WRITTEN = "z3 as written"
+_Z3_IS_LIKELY_SECONDS = 2.5
+_CVC5_IS_LIKELY_SECONDS = 1.2
+
+
+class Direct(Strategy):
+    """An SMT-LIB script goes to the prover as written, since its patterns and options are tuned
+    for that. Our own formulas follow if the answer does not count, or a model is wanted."""
+
+    form = "unreduced"
+    direct = True
+
+    def __init__(self, problem: Problem, options: Options, prover: Prover) -> None:
+        super().__init__(problem, options)
+        self._prover = prover
+        self.prover = self.name = prover.name
+        self._as_written = problem.script is not None and options.process
+        if self._as_written and prover.name == "z3":
+            self._as_written = Z3_AS_WRITTEN not in options.without
+        self.limited = options.process
+        self.cross_checked = not options.process
+
+    @classmethod
+    def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
+        if options.eager and options.process:
+            return
+        for prover in map(prover_named, options.provers or ("z3", "cvc5")):
+            if prover.name in ("z3", "cvc5") or not options.process:
+                modes = [prover]
+                if prover.name == "cvc5" and any(f.quantified for f in problem.formulas):
+                    modes = [Cvc5(Cvc5.FINITE_MODELS), prover, Cvc5(Cvc5.MBQI)]
+                if options.provers or prover.command() is not None:
+                    yield from (cls(problem, options, mode) for mode in modes)
+
+    def start(self, outlook: Outlook) -> float | None:
+        if not self.options.process:
+            return 0.0
+        if self.prover == "z3":
+            return 0.02 if self._as_written else 0.4 if outlook == Outlook.LOCAL else 0.1
+        return {Outlook.OPEN: 0.5, Outlook.LOCAL: 1.0}.get(outlook, 0.15)
+
+    def share(self, outlook: Outlook, seconds: float) -> float:
+        if self.prover == "z3" and self._as_written and seconds < _Z3_IS_LIKELY_SECONDS:
+            return OWN_CORE
+        if outlook == Outlook.LOCAL and not self._as_written:
+            return 1.0 if self.prover == "z3" else 0.3
+        if self.prover == "z3":
+            return 4.0
+        return 2.0 if seconds < _CVC5_IS_LIKELY_SECONDS else 1.0
+
+    def attempt(self, workspace: Workspace) -> Outcome:
+        problem, script = self.problem, self._script()
+        if script is None:
+            return self._on_formulas(workspace)
+        answer = workspace.meter.ask(self._prover, Task([], script=script))
+        first = _outcome(answer, len(problem.assertions))
+        if answer.verdict == Verdict.SAT and self.prover == "z3" and problem.unsound_in_z3:
+            first = given_up(f"said sat, which does not count: {problem.unsound_in_z3}")
+        lacks_model = first.verdict == Verdict.SAT and self.options.wants_model
+        # Verifiers switch off Z3's search for models, which is on again with our formulas.
+        if not (lacks_model or (first.verdict == Verdict.UNKNOWN and self.prover == "z3")):
+            return first
+        workspace.announce(outcome=first)
+        second = self._on_formulas(workspace)
+        return second if first.verdict in (second.verdict, Verdict.UNKNOWN) else first
+
+    def _script(self) -> str | None:
+        if not self._as_written or self.problem.script is None:
+            return None
+        return self.problem.script() if self.prover == "z3" else self.problem.standard_script()
+
+    def _on_formulas(self, workspace: Workspace) -> Outcome:
+        options = self.options
+        formulas = unreduced_formulas(self.problem, options)
+        # Only Z3 and cvc5 print whole models. Without quantifiers, values are as good.
+        ground = not any(formula.quantified for formula in formulas)
+        wanted = applications(formulas) if options.wants_model and ground else ()
+        whole = options.wants_model and not ground
+        task = Task(formulas, wanted, whole_model=whole, forced=options.forced_features)
+        answer = workspace.meter.ask(self._prover, task)
+        outcome = _outcome(answer, len(formulas))
+        if options.wants_model and (ground or answer.raw_model is not None):
+            return outcome._replace(structure=structure_from(answer, workspace.checker))
+        return outcome
+
+
+def _outcome(answer: Answer, clauses: int) -> Outcome:
+    justification = None if answer.verdict == Verdict.UNKNOWN else "direct"
+    return Outcome(answer.verdict, justification, answer, clauses=clauses)

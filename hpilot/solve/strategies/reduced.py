@@ -1,0 +1,123 @@
+"""The paper's method: reduce to the base theory, and give that to a prover."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hpilot.backends.prover import Prover, Stop, Verdict
+from hpilot.backends.race import OWN_CORE
+from hpilot.backends.registry import SMT_NAMES, prover_named
+from hpilot.backends.smt.provers import Cvc5
+from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
+from hpilot.logic.problem import Problem
+from hpilot.solve.ground import Ground, GroundSolver
+from hpilot.solve.judge import judge, needs_values, unconfirmed
+from hpilot.solve.options import Options
+from hpilot.solve.outcome import UNSUITED, Outcome, given_up
+from hpilot.solve.strategy import Strategy
+from hpilot.solve.workspace import Outlook, Workspace, past_limit
+
+AT_ONCE_SECONDS = 0.25
+FEW_AXIOMS = 20
+
+
+def is_small(problem: Problem) -> bool:
+    """As a person writes one, and not a verifier with its prelude."""
+    return sum(formula.quantified for formula in problem.formulas) <= FEW_AXIOMS
+
+
+class Reduced(Strategy):
+    """One racer for each prover that the user named, or else for the two likeliest winners.
+
+    `rank` is its prover's place among them, which only the reduced problem tells.
+    """
+
+    form = "reduced"
+    limited = False
+    cross_checked = True
+
+    def __init__(self, problem: Problem, options: Options, rank: int) -> None:
+        super().__init__(problem, options)
+        self.rank = rank
+        self.prover = options.provers[0] if len(options.provers) == 1 else ""
+
+    @classmethod
+    def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
+        if options.process and not problem.foreign:
+            yield from (cls(problem, options, rank) for rank in range(len(options.provers) or 2))
+
+    def start(self, outlook: Outlook) -> float | None:
+        if self.rank == 0 or self.options.cross_check:
+            return 0.0
+        if outlook in (Outlook.UNCONFIRMED, Outlook.TOO_LARGE):  # it could only find the same
+            return None
+        if self.options.portfolio:
+            return 0.0
+        return {Outlook.LOCAL: 0.4, Outlook.DOUBTFUL: 2.0}.get(outlook)
+
+    def share(self, outlook: Outlook, seconds: float) -> float:
+        if self.rank > 1 or (self.rank and outlook == Outlook.DOUBTFUL):
+            return 0.5
+        if self.rank == 0 and outlook != Outlook.DOUBTFUL and self.problem.script is None:
+            return OWN_CORE
+        return 8.0 if outlook == Outlook.LOCAL or seconds < AT_ONCE_SECONDS else 2.0
+
+    def precedence(self, outlook: Outlook) -> float:
+        if self.rank == 0 and (outlook == Outlook.LOCAL or is_small(self.problem)):
+            return AT_ONCE_SECONDS
+        return 0.0
+
+    def attempt(self, workspace: Workspace) -> Outcome:
+        options = self.options
+        try:
+            return self._decide(workspace)
+        except TooLarge as error:
+            only_whole = not options.portfolio and not set(options.provers) <= set(SMT_NAMES)
+            if options.eager or only_whole:
+                raise past_limit(self.problem, error) from None
+            workspace.announce(Outlook.TOO_LARGE if self.rank == 0 else Outlook.OPEN)
+            return given_up(f"was not started: {error}", Stop.MEMORY)
+
+    def _decide(self, workspace: Workspace) -> Outcome:
+        options, first = self.options, workspace.solver()
+        provers = [prover_named(self.prover)] if self.prover else workspace.provers(first.features)
+        if self.rank >= len(provers):
+            return UNSUITED
+        prover = provers[self.rank]
+        workspace.prover = prover.name
+        is_local = first.reduction.recognised and not first.reduction.base
+        workspace.announce(Outlook.LOCAL if is_local else Outlook.DOUBTFUL)
+        solver = workspace.solver(prover.quantifiers)
+        if options.portfolio and not options.cross_check and solver.is_too_large_for(prover):
+            return given_up(f"would need all {solver.reduction.size:,} instances", Stop.LEFT_OUT)
+        outcome = self._judged(workspace, solver, self._ground(workspace, solver, prover))
+        if outcome.not_local and prover.name in SMT_NAMES and (solver is first or self.prover):
+            workspace.announce(Outlook.UNCONFIRMED, outcome)
+        return outcome
+
+    def _ground(self, workspace: Workspace, solver: GroundSolver, prover: Prover) -> Ground:
+        options, reduction = self.options, solver.reduction
+        if prover.name == "cvc5" and reduction.base and solver.features.free_sorts:
+            prover = Cvc5(Cvc5.FINITE_MODELS)  # otherwise it never says sat
+        with_values = options.wants_model or needs_values(reduction)
+        # With quantifiers left, the reduced problem may be as undecidable as the input.
+        with within(options.extra_seconds if reduction.base else None).active():
+            ground = solver.decide(prover, workspace.meter, with_values)
+        if options.model and ground.answer.verdict == Verdict.SAT:
+            from hpilot.solve.rounding import rounded
+
+            return rounded(ground, prover, workspace.meter)
+        return ground
+
+    def _judged(self, workspace: Workspace, solver: GroundSolver, ground: Ground) -> Outcome:
+        options, reduction = self.options, solver.reduction
+        assume_local = options.assume_local and not options.check
+        try:
+            with within(options.extra_seconds).active():
+                outcome = judge(reduction, ground, workspace, assume_local)
+        except OutOfTime:
+            checkpoint()
+            outcome = unconfirmed(reduction, ground, workspace.prover)
+        return outcome._replace(
+            question=(reduction.size, len(reduction.facts), len(reduction.base))
+        )

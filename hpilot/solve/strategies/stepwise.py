@@ -1,0 +1,52 @@
+"""Refutes a chain of updates one link at a time. solve/chains.py has the method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from hpilot.backends.prover import Verdict
+from hpilot.logic.problem import Problem
+from hpilot.reduce.hierarchy import clauses_of, clausifier_for
+from hpilot.solve.checker import proof
+from hpilot.solve.options import Options
+from hpilot.solve.outcome import UNSUITED, Outcome, given_up
+from hpilot.solve.strategy import Evidence, Strategy
+from hpilot.solve.workspace import Outlook, Workspace
+
+
+class Stepwise(Strategy):
+    form = "stepwise"
+    evidence = Evidence.CORE  # its lemmas are no instances, which a certificate would need
+
+    @classmethod
+    def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
+        if options.goes_beyond_reduction:
+            yield cls(problem, options)
+
+    def start(self, outlook: Outlook) -> float | None:
+        return 0.25
+
+    def share(self, outlook: Outlook, seconds: float) -> float:
+        return 8.0 if outlook == Outlook.LOCAL else 2.0
+
+    def attempt(self, workspace: Workspace) -> Outcome:
+        from hpilot.backends.features import features_of
+        from hpilot.solve.chains import LinkByLink, longest_chain
+
+        problem = self.problem
+        clauses = clauses_of(problem, clausifier_for(problem, self.options.settings(problem)))
+        if (chain := longest_chain(clauses)) is None:
+            return UNSUITED
+        prover = workspace.provers(features_of(clause.body for clause in clauses))[0]
+        workspace.prover = prover.name
+        proofs = LinkByLink(chain, partial(proof, meter=workspace.meter, prover=prover)).proofs()
+        if not proofs:
+            return given_up("found no proof")
+        return Outcome(
+            Verdict.UNSAT,
+            "refutation",
+            instances=sum(part.instances for part in proofs),
+            clauses=sum(part.clauses for part in proofs),
+            refutation=[part.given for part in proofs],
+        )

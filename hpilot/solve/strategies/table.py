@@ -1,0 +1,24 @@
+"""The strategies. Where two have the same claim to a core, the earlier gets it."""
+
+from __future__ import annotations
+
+from hpilot.logic.problem import Problem
+from hpilot.solve.options import Options
+from hpilot.solve.strategies.direct import Direct
+from hpilot.solve.strategies.reduced import Reduced
+from hpilot.solve.strategies.refined import Refined
+from hpilot.solve.strategies.stepwise import Stepwise
+from hpilot.solve.strategy import Evidence, Strategy
+
+STRATEGIES: list[type[Strategy]] = [Reduced, Direct, Refined, Stepwise]
+
+
+def strategies_for(problem: Problem, options: Options) -> list[Strategy]:
+    return [
+        strategy
+        for kind in STRATEGIES
+        if options.direct or not kind.direct
+        if Evidence.CERTIFICATE in kind.evidence or not options.certificate
+        for strategy in kind.racers(problem, options)
+        if strategy.name not in options.without
+    ]
