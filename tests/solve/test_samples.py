@@ -6,6 +6,7 @@ from support import ROOT, SHARED, needs_shared, needs_spass, needs_yices, sample
 
 LISTINGS = samples(SHARED / "paper/listings")
 PROBLEMS = samples(SHARED / "problems")
+REPORTS = samples(SHARED / "reports", kinds=("wrong", "theories"))
 OWN = samples(ROOT / "examples") + samples(ROOT / "eval/problems")
 PROVERS = ["-z3", "-cvc", pytest.param("-yices", marks=needs_yices)]
 
@@ -25,7 +26,7 @@ def test_listings(cli, sample, flag):
 
 
 @pytest.mark.parametrize(
-    "sample", [*PROBLEMS, *samples(SHARED / "dialect"), *samples(SHARED / "smtlib"), *OWN]
+    "sample", [*PROBLEMS, *REPORTS, *samples(SHARED / "dialect"), *samples(SHARED / "smtlib"), *OWN]
 )
 def test_verdict_and_checked_model(cli, sample):
     report = cli("--json", "--check", *sample.flags, *limit(sample), sample.path).json
