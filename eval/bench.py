@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from eval import overheads, solving
+from eval import overheads, solving, verifiers
 from eval.measure import setting, warm_up
 from eval.targets import Figure, Workshop
 
@@ -20,6 +20,7 @@ _PARTS: dict[str, Callable[[Workshop], Iterator[Figure]]] = {
     "points": solving.many_points,
     "families": solving.families,
     "raw": solving.against_raw_solvers,
+    "verifiers": verifiers.never_weaker,
     "portfolio": solving.portfolio,
     "reading": overheads.reading,
     "race": overheads.races,

@@ -27,15 +27,22 @@ class Case:
     def __init__(self, path: Path, status: str | None = None) -> None:
         self.path = path
         self.header = dict(re.findall(r"^% (\w+): (.*)", path.read_text(), re.MULTILINE))
-        self.status = status or self.header.get("status")
+        self.status = {"valid": "unsat"}.get(status or "", status) or self.header.get("status")
         self.flags = self.header.get("flags", "").split()
         self.name = self.header.get("row", path.stem)
 
     @cached_property
-    def unreduced(self) -> Task:
-        """SMT-LIB as it was written; `.loc` formula by formula."""
-        problem = hpilot.load(self.path, real="-real" in self.flags)
-        return Task(problem.formulas, script=problem.script() if problem.script else None)
+    def problem(self) -> hpilot.Problem:
+        return hpilot.load(self.path, real="-real" in self.flags)
+
+    def unreduced_for(self, prover: Prover) -> str | None:
+        """Z3 gets an SMT-LIB file as it is, and cvc5 its standard form. None if unsupported."""
+        problem = self.problem
+        if problem.script is not None and prover.name == "z3":
+            return self.path.read_text()
+        script = problem.standard_script() if problem.script is not None else None
+        task = Task(problem.formulas, script=script)
+        return None if prover.unsupported(task) else prover.render(task)
 
 
 def paper_cases() -> list[Case]:
@@ -55,11 +62,12 @@ def _ours(flags: Sequence[str], case: Case, limits: Limits) -> Timing:
 
 def _raw(prover: Prover, case: Case, limits: Limits) -> Timing:
     """The solver alone is timed: its input is written beforehand."""
-    command, task = prover.command(), case.unreduced
-    if command is None or prover.unsupported(task):
+    command, text = prover.command(), case.unreduced_for(prover)
+    if command is None or text is None:
         return Timing("unsupported")
-    timing = run_raw(command, prover.render(task), limits)
-    if prover.name == "spass" and task.features.arithmetic and timing.answer != "unsat":
+    timing = run_raw(command, text, limits)
+    has_arithmetic = Task(case.problem.formulas).features.arithmetic
+    if prover.name == "spass" and has_arithmetic and timing.answer != "unsat":
         return Timing("unsupported")  # it knows no arithmetic, so only a proof would count
     return timing
 
@@ -85,11 +93,14 @@ RAW: dict[str, Column] = {
 COLUMNS = OURS | RAW
 
 
-def measure(column: str, case: Case, limits: Limits) -> Timing:
-    timing = COLUMNS[column](case, limits)
+def checked(timing: Timing, case: Case) -> Timing:
     if timing.decided and case.status not in (None, timing.answer):
-        raise WrongVerdict(f"{column} says {timing.answer} on {case.name}, which is {case.status}")
+        raise WrongVerdict(f"{timing.answer} on {case.name}, which is {case.status}")
     return timing
+
+
+def measure(column: str, case: Case, limits: Limits) -> Timing:
+    return checked(COLUMNS[column](case, limits), case)
 
 
 def best(timings: Sequence[Timing]) -> Timing:
