@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import os
 import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -16,6 +17,9 @@ from hpilot.logic.values import Value, exact, read_number, show_rational
 
 Z3_LOCK = threading.RLock()  # a Z3 context serves one thread at a time
 _context = z3.Context()
+os.register_at_fork(
+    before=Z3_LOCK.acquire, after_in_parent=Z3_LOCK.release, after_in_child=Z3_LOCK.release
+)
 
 
 @total_ordering

@@ -16,6 +16,7 @@ The arguments of an arithmetic operator have one sort: `to_real` is always expli
 from __future__ import annotations
 
 import itertools
+import os
 import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -103,6 +104,12 @@ _serials = itertools.count()
 # Weak, so that a problem's terms go with the problem, and memory stays flat through a batch.
 _table: WeakValueDictionary[tuple[object, ...], Term] = WeakValueDictionary()
 _table_lock = threading.Lock()
+# No other thread may hold it at a fork, since that thread does not exist in the child.
+os.register_at_fork(
+    before=_table_lock.acquire,
+    after_in_parent=_table_lock.release,
+    after_in_child=_table_lock.release,
+)
 
 
 def _intern(op: str, args: tuple[Term, ...], data: Any, sort: Sort) -> Term:

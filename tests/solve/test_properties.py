@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import hpilot
 from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
-from hpilot.solve import ground, refinement, search
+from hpilot.solve import ground, refinement
+from hpilot.solve.strategies import table
 from support import raw
 
 randoms = st.randoms(use_true_random=True)
@@ -21,7 +22,7 @@ SECONDS = 1 if "HPILOT_CASES" in os.environ else 3
 @pytest.fixture(autouse=True)
 def _reduction_first(monkeypatch):
     """The race on the unreduced problem would only compare Z3 with itself."""
-    monkeypatch.setattr(search.Search, "_enter_unreduced", lambda self: None)
+    monkeypatch.setattr(table, "STRATEGIES", [kind for kind in table.STRATEGIES if not kind.direct])
     monkeypatch.setattr(refinement, "_MOST_ROUNDS", 4)
 
 
