@@ -36,7 +36,7 @@ def clauses_of(problem: Problem, clausifier: Clausifier) -> list[Clause]:
     simplified = Rewriter()
     return [
         clause
-        for formula, origin, augmented in problem.assertions
+        for formula, origin, augmented, _ in problem.assertions
         for clause in clausifier.clauses(simplified(formula), [origin], augmented)
     ]
 

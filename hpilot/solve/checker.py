@@ -94,7 +94,7 @@ class Checker:
     def first_false(self, problem: Problem, structure: Structure) -> Origin | None:
         """A statement of the input that is false in the structure. Raises Undetermined."""
         structure.forget_values()
-        for formula, origin, _ in problem.assertions:
+        for formula, origin, *_ in problem.assertions:
             if not self.holds(formula, structure):
                 return origin
         return None
