@@ -11,12 +11,12 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from hpilot.ground.solver import Ground
 from hpilot.logic.build import Rewriter, negate, shifted, substitute
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, Symbol, Term
 from hpilot.logic.values import INT
-from hpilot.solve.ground import Ground
 
 _SHORTEST_CHAIN = 3
 _MOST_ROOTS = 20

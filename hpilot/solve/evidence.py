@@ -38,7 +38,7 @@ def _within_limits(work: Callable[[], T], workspace: Workspace) -> T:
 
 
 def _add_core(result: Result, workspace: Workspace, parts: Sequence[Sequence[Instance]]) -> None:
-    from hpilot.solve.cores import needed_by_steps, needed_instances
+    from hpilot.ground.cores import needed_by_steps, needed_instances
 
     assertions, meter = workspace.problem.assertions, workspace.meter
     given = [instance for part in parts for instance in part] or [

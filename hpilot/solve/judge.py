@@ -9,6 +9,8 @@ from collections.abc import Callable
 
 from hpilot.backends.features import features_of
 from hpilot.backends.prover import Answer, Verdict
+from hpilot.ground.checker import Checker
+from hpilot.ground.solver import Ground
 from hpilot.locality.fragment import Condition
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import conjoin
@@ -17,8 +19,6 @@ from hpilot.logic.terms import Term
 from hpilot.models.completion import Guess, complete, leave_partial, structure_of
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.violations import Valuation
-from hpilot.solve.checker import Checker
-from hpilot.solve.ground import Ground
 from hpilot.solve.outcome import Outcome
 from hpilot.solve.workspace import Workspace
 

@@ -6,6 +6,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from hpilot.backends.prover import Verdict
+from hpilot.ground.rounding import rounded
+from hpilot.ground.solver import Ground, GroundSolver
 from hpilot.locality.support.induction import by_induction
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import shifted, substitute
@@ -17,10 +19,8 @@ from hpilot.models.completion import Guess, guesses
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.settings import Settings
 from hpilot.reduce.violations import Valuation
-from hpilot.solve.ground import Ground, GroundSolver
 from hpilot.solve.judge import Candidate, backed_by, judge
 from hpilot.solve.outcome import Outcome
-from hpilot.solve.rounding import rounded
 from hpilot.solve.workspace import Workspace
 from hpilot.syntax.notation import show
 

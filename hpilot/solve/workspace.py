@@ -11,13 +11,13 @@ from hpilot.backends.features import Features
 from hpilot.backends.prover import Prover
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
+from hpilot.ground.checker import Checker, smt_provers
+from hpilot.ground.solver import GroundSolver
 from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
 from hpilot.logic.terms import Symbol, Term
 from hpilot.reduce.hierarchy import Reduction, clauses_of, clausifier_for
-from hpilot.solve.checker import Checker, smt_provers
-from hpilot.solve.ground import GroundSolver
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import Outcome
 

@@ -15,9 +15,18 @@ LAYERS = [
     "locality",
     "reduce",
     "models",
+    "ground",
+    "definitions",
+    "counterexamples",
+    "heaps",
+    "induction",
     "solve",
+    "constraints",
+    "systems",
+    "z3py",
     "api",
     "cli",
+    "z3_command",
 ]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removeprefix("hpilot."): re.findall(

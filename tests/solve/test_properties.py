@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import hpilot
 from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
-from hpilot.solve import ground, refinement
+from hpilot.ground import solver as ground
+from hpilot.solve import refinement
 from hpilot.solve.strategies import table
 from support import raw
 

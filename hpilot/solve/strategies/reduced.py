@@ -8,9 +8,9 @@ from hpilot.backends.prover import Prover, Stop, Verdict
 from hpilot.backends.race import OWN_CORE
 from hpilot.backends.registry import SMT_NAMES, prover_named
 from hpilot.backends.smt.provers import Cvc5
+from hpilot.ground.solver import Ground, GroundSolver
 from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.problem import Problem
-from hpilot.solve.ground import Ground, GroundSolver
 from hpilot.solve.judge import judge, needs_values, unconfirmed
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
@@ -104,7 +104,7 @@ class Reduced(Strategy):
         with within(options.extra_seconds if reduction.base else None).active():
             ground = solver.decide(prover, workspace.meter, with_values)
         if options.model and ground.answer.verdict == Verdict.SAT:
-            from hpilot.solve.rounding import rounded
+            from hpilot.ground.rounding import rounded
 
             return rounded(ground, prover, workspace.meter)
         return ground

@@ -11,6 +11,7 @@ from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
+from hpilot.ground.lazy import LazySearch
 from hpilot.locality.support.neighbours import Neighbours
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.terms import Symbol
@@ -19,7 +20,6 @@ from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, purifiable
-from hpilot.solve.lazy import LazySearch
 
 _LAZY_ABOVE = 1500
 _EAGER_UP_TO = 50_000

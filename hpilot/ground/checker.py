@@ -9,6 +9,7 @@ from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
+from hpilot.ground.solver import Ground, GroundSolver
 from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.build import negate, substitute
 from hpilot.logic.problem import Clause, Origin, Problem
@@ -20,7 +21,6 @@ from hpilot.models.negation import counterexample_goal, membership
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.settings import Settings
-from hpilot.solve.ground import Ground, GroundSolver
 
 _PROOF_SECONDS = 2.0
 _FIRST_TRY_SECONDS = 1.5

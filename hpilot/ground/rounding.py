@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from hpilot.backends.prover import Prover, Task
 from hpilot.backends.runner import Meter
+from hpilot.ground.solver import Ground
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.logic.build import as_real, at_most, equal
 from hpilot.logic.terms import Symbol, constant, make
 from hpilot.logic.values import INT, REAL, is_rational
-from hpilot.solve.ground import Ground
 
 _SECONDS = 0.3
 _MOST_TERMS = 200

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from hpilot.backends.prover import Task, Verdict
 from hpilot.backends.runner import Meter
+from hpilot.ground.checker import smt_provers
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.reduce.instances import Instance
-from hpilot.solve.checker import smt_provers
 
 _CORE_SECONDS = 10.0
 _SHRINK_SECONDS = 2.0

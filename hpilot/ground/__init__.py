@@ -1,0 +1,1 @@
+"""Gives reduced problems to provers, and checks what comes back."""
