@@ -33,6 +33,9 @@ def report_of(result: Result, arguments: Arguments, as_smtlib: bool) -> Report:
     report = Report([], [])
     if result.model is not None and arguments.model:
         report.out.append(f"(\n{result.model.smtlib}\n)" if as_smtlib else str(result.model))
+    if result.counterexample is not None:
+        # Standard output belongs to a script's own commands.
+        report.err.append(f"counterexample: {printable(str(result.counterexample))}")
     if result.core is not None and arguments.core:
         from hpilot.syntax.notation import show_origin
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hpilot.backends.prover import Answer, Stop, Verdict
 from hpilot.logic.structure import Structure
 from hpilot.reduce.instances import Instance
+
+if TYPE_CHECKING:
+    from hpilot.models.counterexample import Counterexample
 
 
 class Outcome(NamedTuple):
@@ -17,6 +20,7 @@ class Outcome(NamedTuple):
     structure: the model; with `unknown`, one that is unconfirmed
     refutation: what the prover was given, in one part or in one for each lemma
     not_local: why satisfiable instances showed nothing
+    counterexample: with `unknown`, values that satisfy all but some axioms
     """
 
     verdict: Verdict
@@ -29,6 +33,7 @@ class Outcome(NamedTuple):
     structure: Structure | None = None
     refutation: Sequence[Sequence[Instance]] = ()
     not_local: str = ""
+    counterexample: Counterexample | None = None
 
 
 def given_up(detail: str, stop: Stop = Stop.FINISHED) -> Outcome:

@@ -9,6 +9,7 @@ from hpilot.backends.prover import Verdict
 from hpilot.logic.problem import Origin
 
 if TYPE_CHECKING:
+    from hpilot.models.counterexample import Counterexample
     from hpilot.models.model import Model
     from hpilot.reduce.instances import Instance
 
@@ -43,6 +44,7 @@ class Result:
         self.warnings: list[str] = []
         self.model: Model | None = None
         self.candidate: Model | None = None
+        self.counterexample: Counterexample | None = None
         self.checked = False
         self.core: list[Origin] | None = None
         self._refutation: Sequence[Instance] = ()
@@ -67,6 +69,8 @@ class Result:
                     "functions": {name: "\n".join(text) for name, text in model.functions.items()},
                     "total": model.total,
                 }
+        if self.counterexample is not None:
+            report["counterexample"] = self.counterexample.to_json()
         if self.core is not None:
             report["core"] = [origin._asdict() for origin in self.core]
         return report

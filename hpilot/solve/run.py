@@ -80,6 +80,7 @@ def _record(result: Result, workspace: Workspace, entry: Entry, outcome: Outcome
     options = workspace.options
     result.instances, result.clauses = outcome.instances, outcome.clauses
     result.fragments = list(outcome.fragments)
+    result.counterexample = outcome.counterexample
     model = None
     if outcome.structure is not None:
         from hpilot.models.model import Model
@@ -100,6 +101,10 @@ def _explain_unknown(result: Result, entries: list[Entry]) -> Entry | None:
     """Returns the racer whose work the report shows."""
     from hpilot.solve.explain import what_became_of
 
+    for entry in entries:
+        if entry.outcome is not None and entry.outcome.counterexample is not None:
+            result.reason, result.detail = "likely-sat", entry.outcome.counterexample.caveat
+            return entry
     for entry in entries:
         if entry.error is not None:  # a fault of ours, which may have cost the verdict
             raise entry.error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import time
 from collections.abc import Callable, Sequence
 
@@ -19,6 +20,7 @@ Status = Callable[[Sequence[str]], None]
 
 # These are the user's to mend. After any other error the rest of the racers go on.
 FATAL_ERRORS: tuple[type[BaseException], ...] = (InputError, ProverError)
+_AFTER_A_COUNTEREXAMPLE = 0.8  # seconds in which a proof may still arrive
 _LONGEST_WAIT = 5  # times a precedence, on the clock, in case that racer's prover hangs
 
 
@@ -67,6 +69,7 @@ class Schedule:
         self._outlook = Outlook.OPEN
         self._started = time.monotonic()
         self._answered: list[Entry] = []
+        self._last_chance = math.inf
         self._race = Race(options.racers or available_cores(), options.memory, workspace.known)
         self._race.racers += self.entries
         for entry in self.entries:
@@ -95,6 +98,8 @@ class Schedule:
     def _note(self, entry: Entry, progress: Progress) -> None:
         entry.progress = progress._replace(outcome=progress.outcome or entry.outcome)
         self._outlook = max(self._outlook, progress.outlook, key=lambda outlook: outlook.value)
+        if entry.outcome is not None and entry.outcome.counterexample is not None:
+            self._last_chance = min(self._last_chance, time.monotonic() + _AFTER_A_COUNTEREXAMPLE)
         if entry.verdict != Verdict.UNKNOWN and entry not in self._answered:
             self._answered.append(entry)
             for other in self.entries:  # whatever is still awaited cannot change the verdict
@@ -129,7 +134,7 @@ class Schedule:
     def _is_over(self) -> bool:
         winner = self._winner()
         if winner is None or not self._is_complete(winner):
-            return False
+            return time.monotonic() > self._last_chance
         awaited = [entry for entry in self._remaining() if self._is_awaited(entry, winner)]
         for entry in self._remaining() if awaited else ():
             if entry not in awaited and entry.fork is not None:
