@@ -155,7 +155,7 @@ def _serve(
 
 
 def _detach(pipe: int, mark: str, arrange: Callable[[], None] | None) -> None:
-    """Leave behind the parent's terminal signals, files, garbage and provers."""
+    """Leave behind the parent's terminal signals, files and garbage."""
     gc.freeze()
     os.setpgid(0, 0)
     if arrange is not None:
@@ -165,7 +165,6 @@ def _detach(pipe: int, mark: str, arrange: Callable[[], None] | None) -> None:
     os.closerange(3, pipe)
     os.closerange(pipe + 1, max(pipe + 1, os.sysconf("SC_OPEN_MAX")))
     os.environ[mark] = "1"
-    Process.disown_all()
 
 
 def _leave(*_: object) -> NoReturn:

@@ -44,7 +44,8 @@ class Process:
     @classmethod
     def disown_all(cls) -> None:
         """After a fork: they are the parent's."""
-        cls._disowned, cls._live = cls._live, set()
+        Process._disowned |= Process._live
+        Process._live = set()
 
     @classmethod
     def end_all(cls) -> None:
@@ -83,6 +84,14 @@ class Process:
         self._open = {self._output.fileno(), self._child.stderr.fileno()}
         os.set_blocking(self._input.fileno(), False)
         self._live.add(self)
+
+    @property
+    def is_live(self) -> bool:
+        return self in self._live
+
+    def note_peak(self) -> float:
+        self.peak_mb = max(self.peak_mb, self._family.high_water_mb())
+        return self.peak_mb
 
     def send(self, text: str) -> None:
         self._unsent.append(memoryview(text.encode("utf-8", "replace")))
@@ -123,10 +132,10 @@ class Process:
 
     def end(self) -> None:
         """Provers have nothing to save, so there is no SIGTERM for them to ignore."""
-        if self._child.returncode is not None:
+        if not self.is_live:
             return
         try:
-            self.peak_mb = max(self.peak_mb, self._family.high_water_mb())
+            self.note_peak()
         finally:
             self._family.kill()
             _, status, usage = os.wait4(self._child.pid, 0)
@@ -206,3 +215,6 @@ class Process:
             how = f"was killed ({signal.strsignal(-status)})"
         last_words = self._errors.decode("utf-8", "replace").strip().rpartition("\n")[2][-300:]
         return Ended(Stop.CRASHED, f"{how}: {last_words}" if last_words else how)
+
+
+os.register_at_fork(after_in_child=Process.disown_all)

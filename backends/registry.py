@@ -15,6 +15,7 @@ _HOMES = {
 }
 NAMES = tuple(_HOMES)
 SMT_NAMES = tuple(name for name, (module, _) in _HOMES.items() if module.startswith("smt"))
+REUSABLE_NAMES = ("z3", "yices")  # those that obey `(reset)`, and so may be kept warm
 
 
 def prover_named(name: str) -> Prover:

@@ -19,6 +19,18 @@ _END = "end of reply"
 _VERDICTS = {str(verdict): verdict for verdict in Verdict}
 
 
+def read_verdict(channel: Channel) -> Answer:
+    while True:
+        line = channel.read_line().strip()
+        line = re.sub(r"^unknown \([A-Z_]+\)$", "unknown", line)  # cvc5 adds its reason
+        if line in _VERDICTS:
+            return Answer(_VERDICTS[line], detail="gave up" if line == "unknown" else "")
+        # Z3 goes on after an error, and would answer for what is left of the problem.
+        if line.startswith("(error"):
+            stop = Stop.MEMORY if "out of memory" in line else Stop.CRASHED
+            return Answer(Verdict.UNKNOWN, stop, f"reported {clipped(line)}")
+
+
 class Dialogue:
     def __init__(
         self,
@@ -42,7 +54,7 @@ class Dialogue:
         assumed = "".join(f"(assert {self._printer.text(formula)})\n" for formula in assuming)
         opening = f"(push 1)\n{assumed}" if assuming else ""
         self._channel.send(f"{self._printer.take()}{opening}(check-sat)\n")
-        answer = self._verdict()
+        answer = read_verdict(self._channel)
         if assuming:
             self._printer.add("(pop 1)")
         if answer.stop != Stop.FINISHED:
@@ -53,24 +65,25 @@ class Dialogue:
         return answer
 
     def decide(self, task: Task) -> Answer:
-        """The whole task at once. The request that does not apply just earns an error reply."""
+        """The whole task at once."""
         if task.core:
             for number, formula in enumerate(task.formulas):
                 self._printer.assertion(formula, f"core.{number}")
         else:
             self.add(task.formulas)
         request = self._value_request(() if task.whole_model else task.wanted) + task.follow_up
-        request += "(get-model)" * task.whole_model + "(get-unsat-core)" * task.core
+        request += "(get-model)" * task.whole_model
         # A script starts on the first line, so that errors name the user's own lines.
         script = self._printer.take().replace("\n", " ", 1) + (task.script or "")
-        self._channel.send(f'{script}\n(check-sat)\n{request}\n(echo "{_END}")\n')
-        if not request:
+        self._channel.send(f"{script}\n(check-sat)\n")
+        if not (request or task.core):
             self._channel.close_input()
-        answer = self._verdict()
+        answer = read_verdict(self._channel)
+        if answer.verdict == Verdict.UNSAT:
+            request = task.follow_up or "(get-unsat-core)" * task.core
         if not request or answer.verdict == Verdict.UNKNOWN:
             return answer._replace(values={} if answer.verdict == Verdict.SAT else None)
-        if answer.verdict == Verdict.UNSAT and not (task.core or task.follow_up):
-            return answer
+        self._channel.send(f'{request}\n(echo "{_END}")\n')
         self._channel.close_input()
         with suppress(Ended, OutOfTime):  # losing the reply does not lose the verdict
             return self._with_reply(answer, self._reply(), task)
@@ -98,17 +111,6 @@ class Dialogue:
     def _value_request(self, wanted: Sequence[Term]) -> str:
         texts = [self._printer.text(term) for term in wanted]
         return f"(get-value ({' '.join(texts)}))\n" if wanted else ""
-
-    def _verdict(self) -> Answer:
-        while True:
-            line = self._channel.read_line().strip()
-            line = re.sub(r"^unknown \([A-Z_]+\)$", "unknown", line)  # cvc5 adds its reason
-            if line in _VERDICTS:
-                return Answer(_VERDICTS[line], detail="gave up" if line == "unknown" else "")
-            # Z3 goes on after an error, and would answer for what is left of the problem.
-            if line.startswith("(error"):
-                stop = Stop.MEMORY if "out of memory" in line else Stop.CRASHED
-                return Answer(Verdict.UNKNOWN, stop, f"reported {clipped(line)}")
 
     def _reply(self) -> str:
         lines = []

@@ -192,7 +192,7 @@ def _reject_conflicts(a: Arguments) -> None:
 
 
 def options_of(a: Arguments) -> Options:
-    preprocess = a.preprocess or a.arrays
+    preprocess, files = a.preprocess or a.arrays, a.plot or a.certificate
     return Options(
         provers=tuple(a.provers),
         portfolio=a.portfolio or (a.cross_check and len(a.provers) != 1),
@@ -201,6 +201,7 @@ def options_of(a: Arguments) -> Options:
         timeout=a.timeout,
         memory=a.memory,
         direct=not a.no_direct,
+        brief=not (a.json or a.model or a.core or a.check or a.verbosity or a.prClauses or files),
         eager=a.eager,
         assume_local=a.isLocal,
         model=a.model or a.plot is not None or a.certificate is not None,

@@ -110,6 +110,9 @@ class Job:
     ) -> Result:
         options = self.options
         options = options._replace(
-            timeout=self.remaining, model=options.model or model, core=options.core or core
+            timeout=self.remaining,
+            model=options.model or model,
+            core=options.core or core,
+            brief=options.brief and not (model or core),
         )
         return run(problem, options, partial(self.console.race_status, self.started), before)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from hpilot.backends import warm
 from hpilot.cli.arguments import Arguments, parse_arguments, usage_error
 from hpilot.cli.collector import collect_rarely
 from hpilot.cli.console import Console
@@ -32,6 +33,7 @@ def main(words: Sequence[str]) -> int:
     except SystemExit as request:
         return int(request.code or 0)
     finally:
+        warm.end_all()
         console.clear()
 
 

@@ -12,6 +12,7 @@ from hpilot.cli.job import Job
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import HpilotError, InputError, InternalError, ProverError, clipped
 from hpilot.solve.run import cut_short
+from hpilot.solve.strategies.direct import expect_a_script
 from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import MAX_ERRORS, STANDARD_INPUT, Source, read_bytes
 
@@ -60,6 +61,7 @@ def _source(source: Source, job: Job) -> None:
     arguments = job.arguments
     reading = nullcontext if job.console.in_batch else collector_paused
     if source.is_smtlib and not arguments.export:
+        expect_a_script(job.options)
         from hpilot.cli.session import Session
         from hpilot.syntax.smtlib.script import read_script
 

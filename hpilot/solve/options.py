@@ -26,6 +26,7 @@ class Options(NamedTuple):
     direct: bool = True
     without: tuple[str, ...] = ()  # the names of racers to leave out
     thrifty: bool = False  # `run` sets it where other racers can use the time
+    brief: bool = False  # only the verdict is shown, so it does not matter who finds it
     eager: bool = False
     assume_local: bool = False
     model: bool = False

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from hpilot.backends.prover import Answer, Stop, Verdict
-from hpilot.logic.structure import Structure
-from hpilot.reduce.instances import Instance
 
 if TYPE_CHECKING:
+    from hpilot.logic.structure import Structure
     from hpilot.models.counterexample import Counterexample
+    from hpilot.reduce.instances import Instance
 
 
 class Outcome(NamedTuple):

@@ -6,11 +6,15 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
+from importlib import import_module
+from typing import Any
 
 from hpilot.backends.fork import Send
 from hpilot.backends.prover import Stop, Verdict
 from hpilot.backends.race import Race, Racer, available_cores
 from hpilot.logic.errors import DisagreementError, InputError, ProverError, clipped
+from hpilot.solve import head_start
 from hpilot.solve.outcome import UNSUITED, Outcome
 from hpilot.solve.result import RacerReport
 from hpilot.solve.strategy import Strategy
@@ -29,7 +33,7 @@ class Entry(Racer):
 
     def __init__(self, strategy: Strategy, workspace: Workspace) -> None:
         def work(send: Send) -> Progress:
-            workspace.send, workspace.prover = send, strategy.prover
+            workspace.begin(strategy.prover, send)
             return workspace.progress(Outlook.OPEN, strategy.attempt(workspace))
 
         super().__init__(work, share=0)
@@ -46,7 +50,8 @@ class Entry(Racer):
 
     @property
     def took_part(self) -> bool:
-        return self.outcome != UNSUITED and (self.fork is not None or self.stop == Stop.TIMEOUT)
+        has_run = self.fork is not None or self.stop in (Stop.FINISHED, Stop.TIMEOUT)
+        return has_run and self.outcome != UNSUITED
 
     def report(self) -> RacerReport:
         answer = self.outcome.answer if self.outcome else None
@@ -63,6 +68,8 @@ class Entry(Racer):
 
 
 class Schedule:
+    _favourite = "unreduced"  # the form of the last problem that a head start decided
+
     def __init__(self, strategies: Sequence[Strategy], workspace: Workspace) -> None:
         self.entries = [Entry(strategy, workspace) for strategy in strategies]
         self._options = options = workspace.options
@@ -78,6 +85,10 @@ class Schedule:
 
     def run(self, status: Status | None = None) -> Entry | None:
         """The winner, if there is one. Raises DisagreementError."""
+        if head_start.is_possible(self._options):
+            self._give_head_starts()
+        if not self._is_over():
+            import_module("hpilot.solve.judge")  # once, and not in each racer
         with self._race as race:
             while not self._is_over() and self._assign_shares():
                 for entry, progress in race.step():
@@ -91,6 +102,32 @@ class Schedule:
                     status([f"{e.progress.prover} ({e.strategy.form})".strip() for e in running])
         self._compare_answers()
         return self._winner()
+
+    def _give_head_starts(self) -> None:
+        """The checks of one script are alike, so the last winner may go first."""
+        entries = self.entries
+        if self._options.brief:
+            entries = sorted(entries, key=lambda entry: entry.strategy.form != Schedule._favourite)
+        for entry in entries:
+            if seconds := entry.strategy.head_start():
+                self._attempt_here(entry, seconds)
+                if self._is_over():
+                    Schedule._favourite = entry.strategy.form
+                    return
+
+    def _attempt_here(self, entry: Entry, seconds: float) -> None:
+        started = time.monotonic()
+        messages: list[Any] = []
+        try:
+            last = head_start.attempt(partial(entry.work, messages.append), seconds)
+        except FATAL_ERRORS:
+            raise
+        except Exception:  # noqa: BLE001 - the racer meets it again, and reports it
+            return
+        if last is not None:
+            entry.seconds, entry.stop = time.monotonic() - started, Stop.FINISHED
+            for progress in (*messages, last):
+                self._note(entry, progress)
 
     def _remaining(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.stop is None]
@@ -145,6 +182,8 @@ class Schedule:
         if self._options.cross_check:
             return entry.strategy.cross_checked
         seconds = entry.strategy.precedence(self._outlook) if winner.strategy.direct else 0
+        if self._options.brief or not seconds:
+            return False
         if entry.strategy.start(self._outlook) is None or entry.seconds >= _LONGEST_WAIT * seconds:
             return False
         # Processor time, so that a busy machine does not change the justification.

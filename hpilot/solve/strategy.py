@@ -41,6 +41,11 @@ class Strategy:
         belongs in `attempt`, which may return UNSUITED."""
         yield cls(problem, options)
 
+    def head_start(self) -> float:
+        """Seconds for an attempt before the race, in the caller's process and on warm provers.
+        Only for work that changes no global state."""
+        return 0.0
+
     def start(self, outlook: Outlook) -> float | None:
         """Seconds into the race, or sooner if nobody else is running. None keeps it waiting for
         another outlook, or ends it if it has started."""

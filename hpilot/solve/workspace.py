@@ -5,21 +5,24 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from hpilot.backends.features import Features
 from hpilot.backends.prover import Prover
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
-from hpilot.ground.checker import Checker, smt_provers
-from hpilot.ground.solver import GroundSolver
 from hpilot.logic.budget import TooLarge
+from hpilot.logic.cached import cached
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
 from hpilot.logic.terms import Symbol, Term
-from hpilot.reduce.hierarchy import Reduction, clauses_of, clausifier_for
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import Outcome
+
+# A script that Z3 decides at once should not wait for the code of the reduction.
+if TYPE_CHECKING:
+    from hpilot.ground.checker import Checker
+    from hpilot.ground.solver import GroundSolver
 
 
 class Outlook(Enum):
@@ -48,12 +51,21 @@ class Workspace:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem = problem
         self.options = options
-        self.checker = Checker(options.memory)
         self.meter = Meter(options.memory)
         self.prover = ""
         self.send: Callable[[Progress], None] = lambda _: None
         self._phases: dict[str, float] = {}
         self._solvers: dict[bool, GroundSolver] = {}
+
+    @cached
+    def checker(self) -> Checker:
+        from hpilot.ground.checker import Checker
+
+        return Checker(self.options.memory)
+
+    def begin(self, prover: str, send: Callable[[Progress], None]) -> None:
+        """For the next racer, who keeps any reduction that a head start has made."""
+        self.prover, self.send, self.meter = prover, send, Meter(self.options.memory)
 
     def known(self) -> list[Symbol | Term]:
         """What the messages of racers may refer to."""
@@ -68,6 +80,8 @@ class Workspace:
 
     def provers(self, features: Features) -> list[Prover]:
         """Those that the user allows, the likeliest winner on such a problem first."""
+        from hpilot.ground.checker import smt_provers
+
         suited = smt_provers(features)
         if not self.options.provers:
             return suited or [prover_named("z3")]
@@ -85,6 +99,9 @@ class Workspace:
         return self._solvers[False]
 
     def _reduce(self, quantifiers: bool) -> GroundSolver:
+        from hpilot.ground.solver import GroundSolver
+        from hpilot.reduce.hierarchy import Reduction, clauses_of, clausifier_for
+
         started = time.monotonic()
         settings = self.options.settings(self.problem)._replace(quantifiers=quantifiers)
         clausifier = clausifier_for(self.problem, settings)
@@ -110,6 +127,8 @@ class Workspace:
 def unreduced_formulas(problem: Problem, options: Options) -> list[Term]:
     if options.process or not options.clausify:
         return problem.formulas
+    from hpilot.reduce.hierarchy import clauses_of, clausifier_for
+
     clausifier = clausifier_for(problem, options.settings(problem)._replace(textbook=True))
     return [clause.formula for clause in clauses_of(problem, clausifier)]
 

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from hpilot.backends import warm
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.race import OWN_CORE
 from hpilot.backends.registry import prover_named
+from hpilot.backends.runner import Meter, command_of
+from hpilot.backends.smt.incremental import USE, check_levels
 from hpilot.backends.smt.provers import Cvc5
 from hpilot.logic.problem import Problem
 from hpilot.logic.walk import applications
-from hpilot.solve.judge import structure_from
+from hpilot.solve import head_start
 from hpilot.solve.options import Options
-from hpilot.solve.outcome import Outcome, given_up
+from hpilot.solve.outcome import UNSUITED, Outcome, given_up
 from hpilot.solve.strategy import Strategy
 from hpilot.solve.workspace import Outlook, Workspace, unreduced_formulas
 
 Z3_AS_WRITTEN = "z3 as written"
+_HEAD_START_SECONDS = 0.06
 _Z3_IS_LIKELY_SECONDS = 2.5
 _CVC5_IS_LIKELY_SECONDS = 1.2
 
@@ -47,8 +51,10 @@ class Direct(Strategy):
                 modes = [prover]
                 if prover.name == "cvc5" and any(f.quantified for f in problem.formulas):
                     modes = [Cvc5(Cvc5.FINITE_MODELS), prover, Cvc5(Cvc5.MBQI)]
-                if options.provers or prover.command() is not None:
-                    yield from (cls(problem, options, mode) for mode in modes)
+                yield from (cls(problem, options, mode) for mode in modes)
+
+    def head_start(self) -> float:
+        return _HEAD_START_SECONDS if self.prover == "z3" and self._as_written else 0.0
 
     def start(self, outlook: Outlook) -> float | None:
         if not self.options.process:
@@ -67,10 +73,11 @@ class Direct(Strategy):
         return 2.0 if seconds < _CVC5_IS_LIKELY_SECONDS else 1.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
-        problem, script = self.problem, self._script()
-        if script is None:
+        if not self.options.provers and self._prover.command() is None:
+            return UNSUITED
+        problem, answer = self.problem, self._on_script(workspace.meter)
+        if answer is None:
             return self._on_formulas(workspace)
-        answer = workspace.meter.ask(self._prover, Task([], script=script))
         first = _outcome(answer, len(problem.assertions))
         if answer.verdict == Verdict.SAT and self.prover == "z3" and problem.unsound_in_z3:
             first = given_up(f"said sat, which does not count: {problem.unsound_in_z3}")
@@ -82,12 +89,19 @@ class Direct(Strategy):
         second = self._on_formulas(workspace)
         return second if first.verdict in (second.verdict, Verdict.UNKNOWN) else first
 
-    def _script(self) -> str | None:
-        if not self._as_written or self.problem.script is None:
+    def _on_script(self, meter: Meter) -> Answer | None:
+        problem = self.problem
+        if not self._as_written or problem.script is None:
             return None
-        return self.problem.script() if self.prover == "z3" else self.problem.standard_script()
+        if warm.is_allowed():
+            levels = problem.script().split("\n(push 1)")
+            return check_levels(command_of(self._prover), levels, meter)
+        script = problem.script() if self.prover == "z3" else problem.standard_script()
+        return None if script is None else meter.ask(self._prover, Task([], script=script))
 
     def _on_formulas(self, workspace: Workspace) -> Outcome:
+        from hpilot.solve.judge import structure_from
+
         options = self.options
         formulas = unreduced_formulas(self.problem, options)
         # Only Z3 and cvc5 print whole models. Without quantifiers, values are as good.
@@ -100,6 +114,14 @@ class Direct(Strategy):
         if options.wants_model and (ground or answer.raw_model is not None):
             return outcome._replace(structure=structure_from(answer, workspace.checker))
         return outcome
+
+
+def expect_a_script(options: Options) -> None:
+    """Z3 starts up while the script is read."""
+    if options.direct and options.process and options.allows("z3") and not options.eager:
+        command = prover_named("z3").command()
+        if command is not None and head_start.is_possible(options):
+            warm.prepare(command, USE)
 
 
 def _outcome(answer: Answer, clauses: int) -> Outcome:

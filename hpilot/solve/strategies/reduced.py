@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from hpilot.backends.prover import Prover, Stop, Verdict
 from hpilot.backends.race import OWN_CORE
-from hpilot.backends.registry import SMT_NAMES, prover_named
+from hpilot.backends.registry import REUSABLE_NAMES, SMT_NAMES, prover_named
 from hpilot.backends.smt.provers import Cvc5
-from hpilot.ground.solver import Ground, GroundSolver
 from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.problem import Problem
-from hpilot.solve.judge import judge, needs_values, unconfirmed
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
 from hpilot.solve.strategy import Strategy
 from hpilot.solve.workspace import Outlook, Workspace, past_limit
 
+if TYPE_CHECKING:
+    from hpilot.ground.solver import Ground, GroundSolver
+
 AT_ONCE_SECONDS = 0.25
 FEW_AXIOMS = 20
+_FEW_ASSERTIONS = 80
+_HEAD_START_SECONDS = 0.08
 
 
 def is_small(problem: Problem) -> bool:
@@ -45,6 +49,12 @@ class Reduced(Strategy):
     def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
         if options.process and not problem.foreign:
             yield from (cls(problem, options, rank) for rank in range(len(options.provers) or 2))
+
+    def head_start(self) -> float:
+        problem = self.problem
+        is_tiny = len(problem.assertions) <= _FEW_ASSERTIONS and is_small(problem)
+        is_warm = set(self.options.provers) <= set(REUSABLE_NAMES)
+        return _HEAD_START_SECONDS if self.rank == 0 and is_tiny and is_warm else 0.0
 
     def start(self, outlook: Outlook) -> float | None:
         if self.rank == 0 or self.options.cross_check:
@@ -96,6 +106,8 @@ class Reduced(Strategy):
         return outcome
 
     def _ground(self, workspace: Workspace, solver: GroundSolver, prover: Prover) -> Ground:
+        from hpilot.solve.judge import needs_values
+
         options, reduction = self.options, solver.reduction
         if prover.name == "cvc5" and reduction.base and solver.features.free_sorts:
             prover = Cvc5(Cvc5.FINITE_MODELS)  # otherwise it never says sat
@@ -110,6 +122,8 @@ class Reduced(Strategy):
         return ground
 
     def _judged(self, workspace: Workspace, solver: GroundSolver, ground: Ground) -> Outcome:
+        from hpilot.solve.judge import judge, unconfirmed
+
         options, reduction = self.options, solver.reduction
         assume_local = options.assume_local and not options.check
         try:
