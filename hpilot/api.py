@@ -5,19 +5,21 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hpilot.backends.registry import NAMES
 from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
-from hpilot.reduce.reduced import ReducedProblem, purifiable
 from hpilot.solve.options import Options
 from hpilot.solve.result import Result
 from hpilot.solve.run import run
 from hpilot.solve.workspace import Workspace, past_limit
 from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import Source
+
+if TYPE_CHECKING:
+    from hpilot.reduce.reduced import ReducedProblem
 
 
 def parse(text: str, *, real: bool = False, name: str = "<text>") -> Problem:
@@ -34,6 +36,8 @@ def load(path: str | os.PathLike[str], *, real: bool = False) -> Problem:
 
 def reduce(problem: Problem | Iterable[Any], *, eager: bool = False) -> ReducedProblem:
     """The problem in the base theory. Raises InputError if it cannot be written out."""
+    from hpilot.reduce.reduced import ReducedProblem, purifiable
+
     problem = problem if isinstance(problem, Problem) else _from_z3(problem)
     if problem.foreign:
         message = "this theory cannot be reduced, though `solve` takes it"
