@@ -20,6 +20,7 @@ from hpilot.locality.fragments.pointwise import Pointwise
 from hpilot.locality.fragments.poset import Poset
 from hpilot.locality.fragments.slope import Slope
 from hpilot.locality.fragments.unrecognised import Unrecognised
+from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import Symbol
@@ -39,8 +40,14 @@ class Planner:
     With `keep_base`, clauses of the base theory are left for the prover."""
 
     def __init__(
-        self, *, declared_levels: bool = False, arrays_first: bool = False, keep_base: bool = False
+        self,
+        terms: GroundTerms | None = None,
+        *,
+        declared_levels: bool = False,
+        arrays_first: bool = False,
+        keep_base: bool = False,
     ) -> None:
+        self._terms = terms or GroundTerms()
         self.clauses: dict[Clause, None] = {}
         self._declared_levels = declared_levels
         self._arrays_first = arrays_first
@@ -159,6 +166,9 @@ class Planner:
                 yield from self._attempt(ArrayProperty, clauses, functions)
 
     def _sort_groups(self, sort: Sort) -> Iterator[Fragment]:
+        """These fragments drop members of the sort, or add some."""
+        if self._terms.is_part_of_another(sort):
+            return
         own = list(self._by_sort[sort])
         yield from self._attempt(FiniteSort, own, sort)
         if not self._spoken_of_elsewhere(sort, own):
@@ -166,7 +176,8 @@ class Planner:
         sorts, clauses = _closure(
             sort, self._by_sort, lambda c: [v.sort for v in c.variables if v.sort.uninterpreted]
         )
-        yield from self._attempt(Pointer, clauses, sorts)
+        if not any(map(self._terms.is_part_of_another, sorts)):
+            yield from self._attempt(Pointer, clauses, sorts)
 
     def _ranges(self, most_instances: int) -> Iterator[Fragment]:
         for clause in list(self.clauses):
@@ -187,7 +198,8 @@ class Planner:
 
     def _spoken_of_elsewhere(self, sort: Sort, clauses: Sequence[Clause]) -> bool:
         """Whether any other axiom, even one already taken off, could depend on the sort's size."""
-        return not self._ever_by_sort.get(sort, {}).keys() <= set(clauses)
+        has_others = not self._ever_by_sort.get(sort, {}).keys() <= set(clauses)
+        return has_others or self._terms.is_part_of_another(sort)
 
     def _component(
         self, function: Symbol, linked: Callable[[Clause], Iterable[Symbol]]

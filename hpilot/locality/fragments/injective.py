@@ -15,7 +15,7 @@ from hpilot.logic.build import all_equal, as_real, equal, less, negate, shifted
 from hpilot.logic.problem import Clause, origins_of
 from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import Symbol, constant
-from hpilot.logic.values import INT, REAL, Sort
+from hpilot.logic.values import BOOL, INT, REAL, Sort
 
 
 class Injective(Fragment):
@@ -38,11 +38,14 @@ class Injective(Fragment):
         if len(positions) < len(function.domain):
             raise Misfit(clauses[0], "it makes only some of the arguments equal", nearness=2)
         sort = function.sort
-        has_room = (
-            function.domain == (sort,)
-            or sort == REAL
-            or (sort == INT and REAL not in function.domain)
-            or (sort.uninterpreted and not spoken_of_elsewhere(sort, clauses))
+        is_plain = all(s.numeric or s.uninterpreted or s == BOOL for s in function.domain)
+        has_room = function.domain == (sort,) or (
+            is_plain
+            and (
+                sort == REAL
+                or (sort == INT and REAL not in function.domain)
+                or (sort.uninterpreted and not spoken_of_elsewhere(sort, clauses))
+            )
         )
         if not has_room:
             why = f"`{function.name}` is injective, but its value sort may have no room for that"
@@ -71,7 +74,9 @@ class Injective(Fragment):
         table, point = structure.definition(f).table, parameters_for(f)
         if f.domain == (f.sort,):
             structure.define(permutation(f, table))
-        elif f.sort.numeric and (f.domain == (INT,) or not any(s.numeric for s in f.domain)):
+        elif f.sort.numeric and (
+            f.domain == (INT,) or all(s.uninterpreted or s == BOOL for s in f.domain)
+        ):
             beyond = math.floor(max(map(abs, table.values()), default=0)) + 1
             if f.domain == (INT,):
                 x = as_real(point[0])

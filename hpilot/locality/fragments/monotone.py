@@ -119,10 +119,9 @@ class Monotone(Fragment):
         self, table: dict[tuple[Value, ...], Value]
     ) -> list[tuple[tuple[Value, ...], Value]]:
         """The known points from the greatest value down; of a flat stretch only its start."""
-        if len(self._point) == 1:
+        if self._law.directions in ([RISING], [FALLING]):
             order = sorted(table, reverse=self._law.directions[0] == RISING)
-            if self._law.directions[0] != FIXED:
-                table = {point: value for value, point in {table[p]: p for p in order}.items()}
+            table = {point: value for value, point in {table[p]: p for p in order}.items()}
         return sorted(table.items(), key=lambda entry: entry[1], reverse=True)
 
     def _clamped(self, value: Term, upper: bool) -> Term:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import Sort
 from hpilot.logic.walk import is_open, subterms
 
 Row = tuple[Term, ...]
+_OF_BASE_THEORIES = ("select", "store", "const", "construct", "field", "theory")
 
 
 class GroundTerms:
@@ -20,6 +22,7 @@ class GroundTerms:
         self._by_symbol: dict[Symbol, list[Row]] = {}
         self._by_sort: dict[Sort, list[Term]] = {}
         self._equal_to: dict[Term, Term] = {}
+        self._in_compound_sorts: dict[Sort, None] = {}
 
     def add(self, roots: Iterable[Term]) -> None:
         for term in subterms(roots, skip=self._seen):
@@ -28,6 +31,15 @@ class GroundTerms:
                 self.applications.append(term)
                 self._by_symbol.setdefault(term.data, []).append(term.args)
                 self._by_sort.setdefault(term.sort, []).append(term)
+            elif term.op in _OF_BASE_THEORIES and not is_open(term):
+                self._by_sort.setdefault(term.sort, []).append(term)
+            if (term.sort.arguments or term.sort.declaration) and not term.sort.uninterpreted:
+                self._in_compound_sorts |= sorts_within([term.sort], self._in_compound_sorts)
+
+    def is_part_of_another(self, sort: Sort) -> bool:
+        """Whether some array, datatype or sequence is built from the sort. Even a ground formula
+        can then depend on its size: two arrays that differ need an index to differ at."""
+        return sort in self._in_compound_sorts
 
     def equate(self, left: Term, right: Term) -> None:
         left, right = self._representative(left), self._representative(right)

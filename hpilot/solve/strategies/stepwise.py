@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from hpilot.backends.prover import Verdict
-from hpilot.ground.checker import proof
 from hpilot.logic.problem import Problem
-from hpilot.reduce.hierarchy import clauses_of, clausifier_for
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
 from hpilot.solve.strategy import Evidence, Strategy
@@ -32,6 +30,8 @@ class Stepwise(Strategy):
 
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.backends.features import features_of
+        from hpilot.ground.checker import proof
+        from hpilot.reduce.hierarchy import clauses_of, clausifier_for
         from hpilot.solve.chains import LinkByLink, longest_chain
 
         problem = self.problem
