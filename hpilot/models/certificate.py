@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from hpilot.backends.features import features_of
 from hpilot.backends.smt.printer import Printer, logic_name
 from hpilot.logic.build import disjoin
-from hpilot.logic.problem import Problem
+from hpilot.logic.errors import printable
+from hpilot.logic.problem import Origin, Problem
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import Term
 from hpilot.logic.walk import symbols_of
 from hpilot.models.negation import counterexample_goal
 from hpilot.reduce.instances import Instance
+from hpilot.reduce.lemma import Lemma
 from hpilot.syntax.notation import show, show_origin
 
 
@@ -38,18 +40,36 @@ def model_certificate(problem: Problem, structure: Structure) -> str:
     )
 
 
-def refutation_certificate(instances: Sequence[Instance]) -> str:
+def refutation_certificate(instances: Sequence[Instance], lemmas: Sequence[Lemma] = ()) -> str:
+    """One check; before it, one for each case in the proof of each lemma."""
+    numbers = {lemma.statement: number for number, lemma in enumerate(lemmas, 1)}
+    parts = [
+        _contradiction(
+            f"Lemma {numbers[lemma.statement]}: {printable(lemma.statement.text)}\n"
+            f"; It holds {printable(lemma.method)}, if each of its checks is `unsat`.\n"
+            f"; Check {place} of {len(lemma.checks)}: {printable(check.name)}.",
+            check.given,
+            numbers,
+        )
+        for lemma in lemmas
+        for place, check in enumerate(lemma.checks, 1)
+    ]
+    sources = "the input and the lemmas" if lemmas else "the input"
+    heading = f"Consequences of {sources}. `unsat` means that they contradict each other."
+    return "(reset)\n\n".join([*parts, _contradiction(heading, instances, numbers)])
+
+
+def _contradiction(heading: str, instances: Sequence[Instance], lemmas: dict[Origin, int]) -> str:
     printer = Printer()
-    for number, instance in enumerate(instances, 1):
-        printer.text(instance.formula)
-        for origin in instance.clause.origins:
-            printer.comment(show_origin(origin))
-        if instance.clause.note:
-            printer.comment(f"as {instance.clause.note}: {show(instance.clause.body)}")
-        if instance.substitution:
-            pairs = (f"{show(v)} := {show(term)}" for v, term in instance.substitution.items())
+    for number, (formula, clause, substitution) in enumerate(instances, 1):
+        printer.text(formula)
+        for origin in clause.origins:
+            printer.comment(f"lemma {lemmas[origin]}" if origin in lemmas else show_origin(origin))
+        if clause.note:
+            printer.comment(f"as {clause.note}: {show(clause.body)}")
+        if substitution:
+            pairs = (f"{show(v)} := {show(term)}" for v, term in substitution.items())
             printer.comment(f"with {', '.join(pairs)}")
-        line = instance.clause.origins[0].line if instance.clause.origins else 0
-        printer.assertion(instance.formula, f"line.{line}.{number}")
-    heading = "Consequences of the input. `unsat` means that they contradict each other."
+        line = max(0, clause.origins[0].line) if clause.origins else 0
+        printer.assertion(formula, f"line.{line}.{number}")
     return _file(heading, printer, [instance.formula for instance in instances])

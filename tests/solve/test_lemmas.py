@@ -13,6 +13,7 @@ from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
 from hpilot.ground.checker import proof
+from hpilot.induction.chains import LinkByLink, longest_chain
 from hpilot.locality.support.induction import by_induction
 from hpilot.locality.support.ties import covering_ties
 from hpilot.logic.budget import checkpoint
@@ -22,7 +23,6 @@ from hpilot.logic.values import INT
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import clauses_of
 from hpilot.solve import refinement
-from hpilot.solve.chains import LinkByLink, longest_chain
 from support import raw
 
 ORDERS = ["<=", "<", ">=", ">", "=", "!="]

@@ -1,4 +1,4 @@
-"""Refutes a chain of updates one link at a time. solve/chains.py has the method."""
+"""Refutes a chain of updates one link at a time. induction/chains.py has the method."""
 
 from __future__ import annotations
 
@@ -31,8 +31,8 @@ class Stepwise(Strategy):
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.backends.features import features_of
         from hpilot.ground.checker import proof
+        from hpilot.induction.chains import LinkByLink, longest_chain
         from hpilot.reduce.hierarchy import clauses_of, clausifier_for
-        from hpilot.solve.chains import LinkByLink, longest_chain
 
         problem = self.problem
         clauses = clauses_of(problem, clausifier_for(problem, self.options.settings(problem)))
