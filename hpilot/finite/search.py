@@ -1,0 +1,132 @@
+"""The search for a model in which every uninterpreted sort is small.
+
+Each sort gets a few constants, which may coincide. The clauses are expanded over them, and every
+function must lead back to them. A model of that satisfies every clause, whatever its shape.
+To find none shows nothing.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from hpilot.finite.expansion import Engine, Expander
+from hpilot.logic.budget import refuse_if_too_many
+from hpilot.logic.build import disjoin, equal, implies, negate, substitute
+from hpilot.logic.datatypes import parts_of, sorts_within
+from hpilot.logic.problem import Clause
+from hpilot.logic.structure import Structure, Table, parameters_for
+from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, by_age, make
+from hpilot.logic.values import BOOL, Sort
+from hpilot.logic.walk import subterms
+from hpilot.models.completion import structure_of
+
+Sizes = Mapping[Sort, int]
+
+
+def is_listable(sort: Sort) -> bool:
+    return sort.uninterpreted or sort == BOOL
+
+
+def has_finite_search(formulas: Sequence[Term]) -> bool:
+    """Whether every variable can be expanded, and no array or record can hide an element."""
+    terms = list(subterms(formulas))
+    sorts = sorts_within(term.sort for term in terms)
+    return (
+        all(is_listable(term.sort) for term in terms if term.op == "var")
+        and not any(term.op == "lambda" for term in terms)
+        and not any(part.uninterpreted for sort in sorts for part in parts_of(sort))
+        and any(sort.uninterpreted for sort in sorts)
+    )
+
+
+class ModelSearch:
+    def __init__(
+        self, clauses: Sequence[Clause], engine: Engine, decide: Callable[[Term], bool]
+    ) -> None:
+        self._decide = decide
+        self._clauses = clauses
+        self._engine = engine
+        terms = list(subterms(clause.body for clause in clauses))
+        self._sorts = list(dict.fromkeys(term.sort for term in terms if term.sort.uninterpreted))
+        # A function on listable sorts has a whole table. Any other counts only where it is applied.
+        applied = [term for term in terms if term.op == "app"]
+        tabled = dict.fromkeys(t.data for t in applied if all(map(is_listable, t.data.domain)))
+        self._patterns = [function(*parameters_for(function)) for function in tabled]
+        self._patterns += [term for term in applied if term.data not in tabled]
+
+    def first_model(self) -> Structure | None:
+        """Grows the smallest of the sorts that are to blame. None if no size can help."""
+        sizes = dict.fromkeys(self._sorts, 1)
+        while isinstance(found := self._attempt(sizes), list):
+            if not found:
+                return None
+            least = min(sizes[sort] for sort in found)
+            sizes |= {sort: least + 1 for sort in found if sizes[sort] == least}
+        return found
+
+    def ever_smaller_models(self) -> Iterator[Structure]:
+        """In the last, no sort can shrink unless another grows."""
+        if (model := self.first_model()) is None:
+            return
+        yield model
+        for sort in self._sorts if self._sorts[1:] else ():  # a lone sort has grown one by one
+            while (sizes := {s: len(model.universe(s)) for s in self._sorts})[sort] > 1:
+                found = self._attempt(sizes | {sort: sizes[sort] - 1})
+                if isinstance(found, list):
+                    break
+                yield (model := found)
+
+    def _attempt(self, sizes: Sizes) -> Structure | list[Sort]:
+        """A model within the sizes, or else the sorts whose limits stand in its way."""
+        cells = {
+            sort: [Symbol("cell", (), sort, hidden=True)() for _ in range(size)]
+            for sort, size in sizes.items()
+        }
+        ranges: dict[Sort, Sequence[Term]] = {**cells, BOOL: (FALSE, TRUE)}
+        closed = {sort: Symbol("closed", (), BOOL, hidden=True)() for sort in sizes}
+        with self._engine.expanding(Expander(cells.__getitem__), blames=True) as prover:
+            prover.add(self._closure(ranges, closed))
+            prover.add(clause.formula for clause in self._clauses)
+            if len(sizes) == 1:  # all smaller sizes have failed
+                (own,) = cells.values()
+                prover.add(negate(equal(*pair)) for pair in itertools.combinations(own, 2))
+            for limit in closed.values():
+                prover.assume(limit)
+            if not prover.is_satisfiable():
+                blamed = prover.to_blame()
+                return [sort for sort in sizes if closed[sort] in blamed]
+            points = [point for term in self._patterns for point in _instances(term, ranges)]
+            arguments = (argument for point in points for argument in point.args)
+            members = itertools.chain(*cells.values())
+            values = prover.values(list(dict.fromkeys([*members, *arguments, *points])))
+        tables: dict[Symbol, Table] = {}
+        for point in points:
+            place = tuple(values[argument] for argument in point.args)
+            tables.setdefault(point.data, {})[place] = values[point]
+        structure = structure_of(tables, self._decide)
+        structure.universes = {s: sorted({values[cell] for cell in cells[s]}) for s in sizes}
+        return structure
+
+    def _closure(
+        self, ranges: Mapping[Sort, Sequence[Term]], closed: Mapping[Sort, Term]
+    ) -> Iterator[Term]:
+        """Cells can be renamed, so the n-th constant may as well be among the first n."""
+        constants = dict.fromkeys(closed, 0)
+        for pattern in self._patterns:
+            if (sort := pattern.sort) in closed:
+                constants[sort] += not pattern.args
+                choices = ranges[sort] if pattern.args else ranges[sort][: constants[sort]]
+                among = disjoin(equal(pattern, cell) for cell in choices)
+                yield Clause([implies([closed[sort]], among)], ()).formula
+
+
+def _instances(term: Term, ranges: Mapping[Sort, Sequence[Term]]) -> list[Term]:
+    variables = by_age(term.free)
+    choices = [ranges[variable.sort] for variable in variables]
+    refuse_if_too_many(math.prod(map(len, choices)), "values of a function")
+    return [
+        substitute(term, dict(zip(variables, choice, strict=True)), make)
+        for choice in itertools.product(*choices)
+    ]
