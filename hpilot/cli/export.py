@@ -14,6 +14,7 @@ from hpilot.cli.trace import Trace
 from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError, printable
 from hpilot.logic.problem import Problem
+from hpilot.preprocess.arrays import arrays_as_functions
 from hpilot.reduce.reduced import ReducedProblem, purifiable
 from hpilot.solve.judge import needs_values
 from hpilot.solve.workspace import Workspace, past_limit, unreduced_formulas
@@ -26,21 +27,20 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
     prover = prover_named("z3" if arguments.smt and name not in SMT_NAMES else name)
     target = arguments.output or _default_target(arguments.files[0], prover.suffix)
     check_target(target, *arguments.files)
-    options = options_of(arguments)
+    problem, options = arrays_as_functions(problem), options_of(arguments)
     workspace, is_exact = Workspace(problem, options), True
     try:
         if arguments.prClauses:
             Trace(console, arguments).steps(workspace)
         formulas = unreduced_formulas(problem, options)
-        if options.process and not problem.foreign:
+        if options.process:
             reduction = workspace.solver(prover.quantifiers).reduction
             purified = purifiable(reduction, not prover.functions) if options.separate else ()
             formulas = ReducedProblem(reduction, purified).formulas
             is_exact = not needs_values(reduction)
     except TooLarge as error:
         raise past_limit(problem, error) from None
-    script = problem.script() if problem.foreign and problem.script else None
-    task = Task(formulas, script=script, forced=options.forced_features)
+    task = Task(formulas, forced=options.forced_features)
     is_exact &= prover.name in SMT_NAMES or not task.features.arithmetic
     of_sat = "as does `sat`" if is_exact else "but `sat` need not"
     meaning = f"`unsat` carries over to the input, {of_sat}."

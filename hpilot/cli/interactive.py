@@ -82,7 +82,7 @@ class Dialogue:
         self._done -= line_start
         while True:
             try:
-                for expression in sexpr.read(self._source.text, self._done, MAX_NESTING):
+                for expression in sexpr.read_commands(self._source.text, self._done, MAX_NESTING):
                     self._done = expression.end
                     if self._answer(expression):
                         return True

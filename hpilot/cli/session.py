@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, NamedTuple
 
-from hpilot.backends.prover import Task, Verdict
-from hpilot.backends.registry import prover_named
-from hpilot.backends.runner import Meter
+from hpilot.backends.prover import Verdict
 from hpilot.cli.job import Job
 from hpilot.logic import sexpr
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import Diagnostic, printable
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Undetermined
-from hpilot.logic.terms import constant
-from hpilot.logic.values import BOOL
+from hpilot.logic.terms import Term, constant
+from hpilot.logic.values import BOOL, Element
+from hpilot.logic.walk import subterms
+from hpilot.preprocess.arrays import arrays_as_functions
 from hpilot.solve.result import Result
-from hpilot.syntax.smtlib.script import Command
-from hpilot.syntax.smtlib.sorts import AnyTerm, Array
+from hpilot.syntax.smtlib.script import LEFT_TO_Z3, Command
 from hpilot.version import __version__
 
 if TYPE_CHECKING:
     from hpilot.models.model import Model
 
-_NEED_MODEL = ("get-model", "get-value", "get-assignment")
+_NEED_MODEL = ("get-model", "get-value", "get-assignment", "eval", "labels")
 _NEED_CORE = ("get-unsat-core", "get-unsat-assumptions")
 _SWITCHES = (
     ":print-success :produce-models :produce-unsat-cores :produce-unsat-assumptions "
@@ -43,18 +43,28 @@ _INFO = {
     ":error-behavior": "continued-execution",
 }
 _REASONS = {"timeout": "timeout", "memory": "memout"}
+_KEEP_THE_ANSWER = ("set-info", "set-logic", "exit", "define-fun", "define-const", "define-sort")
+_QUIET_IN_Z3 = ("assert-soft", "maximize", "minimize", "set-initial-value", "set-simplifier")
 
 
 class Refusal(Exception):
     """The command does not apply in this state."""
 
 
+class _Answered(NamedTuple):
+    """The last check. `problem` is its problem as the strategies had it."""
+
+    check: Command
+    problem: Problem
+    result: Result
+
+
 class Session:
     def __init__(self, job: Job) -> None:
         self._job = job
         self._options = dict(_DEFAULTS)
-        self._check: Command | None = None
-        self._result: Result | None = None
+        self._last: _Answered | None = None
+        self._model_was_shown = False  # by `-model`, right after the verdict
 
     @property
     def prints_success(self) -> bool:
@@ -74,15 +84,17 @@ class Session:
             )
 
     def execute(self, command: Command, model: bool = False, core: bool = False) -> None:
-        if command.name.startswith("check-sat") and command.problem is not None:
-            self._check, self._result = command, None
-            self._result = self._job.decide(command.problem, model, core)
+        if command.problem is not None:
+            self._decide(command, command.problem, model, core)
+            return
+        if command.name == "get-model" and self._last and self._model_was_shown:
+            self._model_was_shown = False
             return
         printed = self.prints_success
         try:
             reply = self._reply(command)
         except (Refusal, Undetermined) as refusal:
-            self.error(command.place._replace(message=str(refusal)))
+            self.error(command.diagnostic(str(refusal)))
             return
         if reply is None and (self.prints_success or (printed and command.name == "reset")):
             reply = "success"
@@ -92,6 +104,16 @@ class Session:
     def error(self, diagnostic: Diagnostic) -> None:
         text = f"line {diagnostic.line} column {diagnostic.column}: {diagnostic.message}"
         self._say(f"(error {sexpr.string_literal(printable(text))})")
+
+    def _decide(self, check: Command, problem: Problem, model: bool, core: bool) -> None:
+        job, self._last = self._job, None
+        if problem.native_arrays:
+            with job.limited():
+                problem = arrays_as_functions(problem)
+        with getattr(job, "limited_to", nullcontext)(check.seconds):
+            result = job.decide(problem, model, core)
+        self._last = _Answered(check, problem, result)
+        self._model_was_shown = job.arguments.model and result.model is not None
 
     def _say(self, reply: str) -> None:
         if not self._job.arguments.json:
@@ -105,38 +127,42 @@ class Session:
         if name == "echo":
             return "\n".join(map(printable, words[0].split("\n")))
         if name == "set-option":
-            return self._set_option(*words)
+            return self._set_option(words[0].lower(), *words[1:])
         if name == "get-option":
-            return self._options.get(words[0], "unsupported")
+            return self._options.get(words[0].lower(), "unsupported")
         if name == "get-info":
             return self._info(words[0], command)
-        if name == "get-assertions" and command.problem is not None and command.problem.script:
-            commands = sexpr.read_plain(command.problem.script())
-            return printable(sexpr.write([entry[1] for entry in commands if entry[0] == "assert"]))
+        if name == "get-assertions":
+            return printable(sexpr.write(list(command.arguments)))
+        if name in LEFT_TO_Z3:
+            warning = command.diagnostic(f"`{name}` is ignored; `hpilot-z3` obeys it", "warning")
+            self._job.console.err(warning.headline)
+            return None if name in _QUIET_IN_Z3 and not self.prints_success else "unsupported"
         if name == "get-proof":
             return "unsupported"
         if name == "reset":
             self._options = dict(_DEFAULTS)
-        if name not in ("set-info", "set-logic", "exit", "define-fun"):
-            self._check = self._result = None
+        if name not in _KEEP_THE_ANSWER:
+            self._last = None
         return None
 
     def _set_option(self, keyword: str, value: str = "true") -> str | None:
         if keyword in _SWITCHES.split() and value not in ("true", "false"):
             raise Refusal(f"`{keyword}` is true or false")
-        if keyword in self._options and (
-            keyword != ":regular-output-channel" or value == '"stdout"'
-        ):
+        is_known = keyword in self._options or keyword in (":timeout", ":rlimit")
+        if is_known and (keyword != ":regular-output-channel" or value == '"stdout"'):
             self._options[keyword] = value
         elif self.prints_success:
             return "unsupported"  # otherwise nobody waits for it, and the verdict comes first
         return None
 
     def _info(self, keyword: str, command: Command) -> str:
-        result = self._result
+        result = self._last.result if self._last else None
         if keyword == ":reason-unknown":
-            if result is None or result.verdict != Verdict.UNKNOWN:
+            if result is None:
                 raise Refusal("the last check did not answer unknown")
+            if result.verdict != Verdict.UNKNOWN:  # Z3's clients ask after every check
+                return f'({keyword} "")'
             return f"({keyword} {_REASONS.get(result.reason or '', 'incomplete')})"
         if keyword == ":all-statistics" and result is not None:
             counts = f":instances {result.instances} :clauses {result.clauses}"
@@ -145,64 +171,79 @@ class Session:
         return f"({keyword} {values[keyword]})" if keyword in values else "unsupported"
 
     def _about_last_check(self, command: Command) -> str:
-        wants_model = command.name in _NEED_MODEL
-        needed = Verdict.SAT if wants_model else Verdict.UNSAT
-        if (
-            self._check is None
-            or self._check.problem is None
-            or self._result is None
-            or self._result.verdict != needed
-        ):
-            raise Refusal(
-                f"`{command.name}` needs a check that answered {needed}, with no change since"
-            )
-        problem, result = self._check.problem, self._result
-        if problem.foreign:
-            return self._ask_prover(problem, result, command)
-        if (result.model if wants_model else result.core) is None:
-            again = self._job.solve(problem, model=wants_model, core=not wants_model)
+        last, name = self._last, command.name
+        needed = Verdict.SAT if name in _NEED_MODEL else Verdict.UNSAT
+        if last and name in _NEED_MODEL and last.result.verdict == Verdict.UNKNOWN:
+            if (found := last.result.counterexample) is not None:
+                from hpilot.models.model import Model
+
+                return self._about_model(
+                    command, Model(last.problem, found.structure), found.smtlib
+                )
+            if name == "labels":  # Boogie takes an error here, or no label, for a proof
+                return _listed(["labels", *(text for text, _ in command.terms)])
+        if last is None or last.result.verdict != needed:
+            raise Refusal(f"`{name}` needs a check that answered {needed}, with no change since")
+        result = last.result
+        if (result.model if needed == Verdict.SAT else result.core) is None:
+            with getattr(self._job, "limited_to", nullcontext)(last.check.seconds):
+                again = self._job.solve(last.problem, needed == Verdict.SAT, needed != Verdict.SAT)
             result.model, result.core = again.model, again.core
-        if result.core is None and not wants_model:  # out of time; the whole is a core too
-            result.core = [assertion.origin for assertion in problem.assertions]
-        if result.core is not None:
-            assumed = [sexpr.write(e) for argument in self._check.arguments for e in argument]
-            labels = [origin.label for origin in result.core if origin.label is not None]
-            labels = [
-                label for label in labels if label in assumed or command.name == "get-unsat-core"
-            ]
-            return printable(f"({' '.join(dict.fromkeys(labels))})")
+        if needed == Verdict.UNSAT:
+            return _core(last, name)
         if result.model is None:
             raise Refusal(f"{result.prover} gave no exact model within the limits; try `-z3`")
-        if command.name == "get-model":
-            return f"(\n{result.model.smtlib}\n)" if result.model.smtlib else "(\n)"
-        terms = [(text, term) for text, term in command.terms if term is not None]
-        if command.name == "get-assignment":
-            terms = [(text, term) for text, term in terms if term.sort == BOOL]
-        return printable(
-            f"({' '.join(f'({text} {_value(term, result.model)})' for text, term in terms)})"
-        )
+        return self._about_model(command, result.model)
 
-    def _ask_prover(self, problem: Problem, result: Result, command: Command) -> str:
-        """Only the prover that decided a foreign problem can say more about it."""
-        assert problem.script is not None and result.prover is not None
-        task = Task(
-            [], script=problem.script(), follow_up=sexpr.write([command.name, *command.arguments])
-        )
+    def _about_model(self, command: Command, model: Model, definitions: str | None = None) -> str:
         try:
-            with self._job.limited():
-                answer = Meter(self._job.options.memory).ask(prover_named(result.prover), task)
-        except OutOfTime:
-            raise Refusal("the time limit was reached") from None
-        if not answer.reply:
-            raise Refusal(f"{result.prover} {answer.detail or 'did not reply'}")
-        lines = [printable(line) for line in answer.reply.split("\n")]
-        return ("\n" if command.name == "get-model" else " ").join(lines)
+            with self._job.printing():
+                if command.name != "get-model":
+                    return _values(command, model)
+                text = model.smtlib if definitions is None else definitions
+                return f"(\n{text}\n)" if text else "(\n)"
+        except OutOfTime as reason:
+            raise Refusal(self._job.options.limit_reached(reason)) from None
 
 
-def _value(term: AnyTerm, model: Model) -> str:
+def _core(last: _Answered, question: str) -> str:
+    core = last.result.core
+    if core is None:  # out of time; the whole is a core too
+        core = [assertion.origin for assertion in last.problem.assertions]
+    labels = [origin.label for origin in core if origin.label is not None]
+    if question == "get-unsat-assumptions":
+        assumed = set(map(sexpr.write, last.check.arguments))
+        labels = [label for label in labels if label in assumed]
+    return _listed(labels)
+
+
+def _values(command: Command, model: Model) -> str:
+    terms = [(text, model.problem.translated(term)) for text, term in command.terms]
+    if command.name == "labels":
+        return _listed(
+            ["labels", *(text for text, term in terms if model.structure.evaluate(term))]
+        )
+    if command.name == "eval":
+        return printable(_value(terms[0][1], model))
+    if command.name == "get-assignment":
+        terms = [(text, term) for text, term in terms if term.sort == BOOL]
+    return printable(f"({' '.join(f'({text} {_value(term, model)})' for text, term in terms)})")
+
+
+def _value(term: Term, model: Model) -> str:
     from hpilot.models.smtlib import ModelPrinter
 
+    for value in (part.data for part in subterms([term]) if isinstance(part.data, Element)):
+        if value not in model.structure.universe(value.sort):
+            raise Refusal(f"the model has no value `@{value.sort.name}_{value.number}`")
     printer = ModelPrinter(model.problem, model.structure)
-    if isinstance(term, Array):
-        return printer.array(term.indices, model.structure.expand(term.body))
+    indices = []
+    while term.op == "lambda":
+        indices, term = [*indices, *term.data], term.args[0]
+    if indices:
+        return printer.array(indices, model.structure.expand(term))
     return printer.text(constant(model.structure.evaluate(term), term.sort))
+
+
+def _listed(words: Sequence[str]) -> str:
+    return printable(f"({' '.join(dict.fromkeys(words))})")

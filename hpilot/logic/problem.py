@@ -42,8 +42,13 @@ class Problem:
 
     A problem that was read from SMT-LIB also has the user's own commands, without `check-sat`.
     `script` gives them as written, for Z3, and `unsound_in_z3` says why Z3's `sat` on them would
-    not count. `standard_script` gives them in standard syntax, or None if they have none.
+    not count. `script_levels` is that text cut at each `push`; assumptions are a last level.
+    `standard_script` gives the commands in standard syntax, or None if they have none.
     `recursive` lists what `define-fun-rec` defines, and `rlimit` is Z3's resource limit, or 0.
+
+    With `native_arrays` it may have arrays that preprocess/arrays.py can turn into functions. In
+    what comes of that, `array_ranks` tells how many of a symbol's last arguments were indices, and
+    `translated` turns a term of the input into one over the new symbols.
     """
 
     def __init__(
@@ -56,8 +61,10 @@ class Problem:
         has_levels: bool = False,
         writes: Sequence[Symbol] = (),
         nulls: dict[Sort, Term] | None = None,
+        native_arrays: bool = False,
         array_ranks: dict[Symbol, int] | None = None,
         script: Callable[[], str] | None = None,
+        script_levels: Callable[[], list[str]] | None = None,
         standard_script: Callable[[], str | None] = lambda: None,
         unsound_in_z3: str = "",
         recursive: Sequence[Symbol] = (),
@@ -71,9 +78,11 @@ class Problem:
         self.has_levels = has_levels
         self.writes = tuple(writes)
         self.nulls = nulls or {}
-        # How many of a symbol's last arguments were indices of an SMT-LIB array.
+        self.native_arrays = native_arrays
+        self.translated: Callable[[Term], Term] = _unchanged
         self.array_ranks = array_ranks or {}
         self.script = script
+        self.script_levels = script_levels
         self.standard_script = standard_script
         self.unsound_in_z3 = unsound_in_z3
         self.recursive = tuple(recursive)
@@ -84,8 +93,18 @@ class Problem:
     def formulas(self) -> list[Term]:
         return [assertion.formula for assertion in self.assertions]
 
+    def replaced(self, **changes: object) -> Problem:
+        """A copy with other values for some attributes."""
+        copy = object.__new__(Problem)
+        vars(copy).update(vars(self), **changes)
+        return copy
+
     def __repr__(self) -> str:
         return f"<Problem {self.name}: {len(self.assertions)} assertions>"
+
+
+def _unchanged(term: Term) -> Term:
+    return term
 
 
 class Clause:

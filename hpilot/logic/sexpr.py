@@ -8,7 +8,11 @@ from typing import Any
 
 from hpilot.logic.budget import checkpoint
 
-_TOKEN = re.compile(r'[()]|[^\s()|";]+|;[^\n]*|\|[^|]*\||"(?:[^"]|"")*"(?!")|["|]')
+# Z3 also has comments between `#|` and `|#`. The last choice is a quote that is never closed.
+_TOKEN = re.compile(
+    r'[()]|#\|.*?(?:\|#|\Z)|[^\s()|";]+|;[^\n]*|\|[^|]*\||"(?:[^"]+|"")*+"|["|]', re.DOTALL
+)
+_COMMENTS = (";", "#|")
 _SIMPLE_SYMBOL = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/-][0-9A-Za-z~!@$%^&*_+=<>.?/-]*")
 
 
@@ -58,10 +62,10 @@ def read(text: str, start: int = 0, max_depth: int | None = None) -> Iterator[Ex
             if not stack:
                 raise Malformed("this `)` closes nothing", match.start())
             item = stack.pop()
-        elif token[0] == ";":
+        elif _is_unclosed(token):
+            raise Malformed(f"this `{token[:2]}` is never closed", match.start(), unfinished=True)
+        elif token.startswith(_COMMENTS):
             continue
-        elif token in ('"', "|"):
-            raise Malformed(f"this `{token}` is never closed", match.start(), unfinished=True)
         else:
             item = Atom(token)
             item.start = match.start()
@@ -74,10 +78,49 @@ def read(text: str, start: int = 0, max_depth: int | None = None) -> Iterator[Ex
         raise Malformed("this `(` is never closed", stack[0].start, unfinished=True)
 
 
+def read_commands(text: str, start: int = 0, max_depth: int = 2**62) -> Iterator[Expression]:
+    """As `read`, but several times faster: what is inside an expression has no offsets."""
+    stack: list[list[Any]] = []
+    current: Any = None
+    for match in _TOKEN.finditer(text, start):
+        token = match[0]
+        if token == "(" and len(stack) < max_depth:
+            stack.append(current)
+            if current is None:
+                current = command = Group()
+                command.start = start = match.start()
+                checkpoint()
+            else:
+                current.append(current := [])
+        elif token == ")" and stack:
+            if (current := stack.pop()) is None:
+                command.end = match.end()
+                yield command
+        elif token[0] not in '()|";#' and stack:
+            current.append(token)
+        elif token in ("(", ")") or _is_unclosed(token):
+            next(read(text, start if stack else match.start(), max_depth))  # raises
+        elif not token.startswith(_COMMENTS):
+            if stack:
+                current.append(token)
+            else:
+                yield next(read(text, match.start()))
+    if stack:
+        raise Malformed("this `(` is never closed", start, unfinished=True)
+
+
+def _is_unclosed(token: str) -> bool:
+    return token in ('"', "|") or (token[:2] == "#|" and not token[2:].endswith("|#"))
+
+
+def tokens(text: str) -> list[str]:
+    return [token for token in _TOKEN.findall(text) if not token.startswith(_COMMENTS)]
+
+
 def read_plain(text: str) -> list[Any]:
     """The expressions as plain lists and strings, which is faster. Raises ValueError."""
     stack: list[list[Any]] = [[]]
-    for token in _TOKEN.findall(text):
+    for token in tokens(text):
         if token == "(":
             stack.append([])
         elif token == ")":
@@ -85,7 +128,7 @@ def read_plain(text: str) -> list[Any]:
                 raise ValueError("unbalanced brackets")
             closed = stack.pop()
             stack[-1].append(closed)
-        elif token[0] != ";":
+        else:
             stack[-1].append(token)
     if len(stack) > 1:
         raise ValueError("unbalanced brackets")

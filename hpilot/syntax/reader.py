@@ -14,13 +14,14 @@ def read_problem(
 ) -> Problem:
     """The problem of a `.loc` file, or that of the first `check-sat` of an SMT-LIB script."""
     if source.is_smtlib:
+        from hpilot.preprocess.arrays import arrays_as_functions
         from hpilot.syntax.smtlib.script import read_problems
 
         first, *later = read_problems(source)
         if later:
             message = "this script has several checks, and only the first is taken"
             first.warnings += (Diagnostic(message, source.name, severity="warning"),)
-        return first
+        return arrays_as_functions(first)
     from hpilot.syntax.loc.reader import read_loc
 
     return read_loc(source, real, log)

@@ -13,6 +13,7 @@ from hpilot.logic.problem import Origin
 
 MAX_BYTES = 32 * 2**20
 MAX_NESTING = 50_000
+MAX_ARGUMENTS = 1000
 MAX_ERRORS = 20
 STANDARD_INPUT = "<stdin>"
 
@@ -23,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _COLOUR_CODE = re.compile("\x1b\\[[0-9;]*m")  # left by output that was saved from a terminal
+_INVISIBLE = "\ufeff\u200b"  # a byte order mark, and a zero-width space from a web page
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SMTLIB_START = re.compile(r"\s*(?:;[^\n]*\s*)*+\(")
 
@@ -41,7 +43,7 @@ class Source:
     def __init__(self, text: str, name: str, first_line: int = 1) -> None:
         if len(text) > MAX_BYTES:
             raise _too_large(name)
-        text = _COLOUR_CODE.sub("", text).removeprefix("\ufeff").removesuffix("\x1a")
+        text = _COLOUR_CODE.sub("", text).lstrip(_INVISIBLE).removesuffix("\x1a")
         self.text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         self.name = name
         self.first_line = first_line
@@ -126,6 +128,8 @@ def decode(data: bytes) -> str:
             encoding = "utf-16-be"
     if encoding is not None:
         return data.decode(encoding, "replace")
+    if data.isascii():
+        return data.decode()
     data = data.removeprefix(codecs.BOM_UTF8)
     return "".join(map(_decode_line, data.splitlines(keepends=True)))
 

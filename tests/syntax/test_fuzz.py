@@ -51,7 +51,7 @@ def reads_or_points_at_the_fault(data):
             fault.line > 0 and fault.column > 0 and "^" in str(fault) for fault in error.diagnostics
         )
     else:
-        assert problem.foreign or hpilot.reduce(problem).smtlib().endswith("(check-sat)\n")
+        assert hpilot.reduce(problem).smtlib().endswith("(check-sat)\n")
 
 
 @many

@@ -111,10 +111,9 @@ def test_script(decide, script, replies):
     assert (run.status, " ".join(run.out.splitlines())) == (0, replies)
 
 
-def test_a_foreign_theory_gets_a_note(decide):
-    run = decide("(declare-const v (_ BitVec 8))(assert (bvult v v))", "--json")
-    assert (run.json["verdict"], run.json["justification"]) == ("unsat", "direct")
-    assert "1:1: note: the reduction does not know the sort `(_ BitVec 8)`" in run.err
+def test_another_theory_is_reduced_too(decide):
+    run = decide(RISING + "(declare-const v (_ BitVec 8))(assert (bvult v #x01))", "--json")
+    assert (run.json["verdict"], run.json["justification"], run.err) == ("sat", "locality", "")
 
 
 def test_reason_unknown(decide):

@@ -1,69 +1,82 @@
-"""Reads SMT-LIB commands, and keeps the stack of assertions that they build."""
+"""Reads SMT-LIB commands, and keeps the stack of assertions that they build.
+
+NOTE(places): to keep the place of every token would double the time of reading. So only a command
+itself knows its place. One that has a fault is read a second time, with all its places.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
-from hpilot.logic import build, sexpr
+from hpilot.logic import sexpr
 from hpilot.logic.errors import Diagnostic
-from hpilot.logic.problem import RECURSION_MAY_NOT_END, Assertion, Origin, Problem
-from hpilot.logic.sexpr import Atom, Expression, Group
-from hpilot.logic.terms import Symbol, variable
-from hpilot.logic.values import Sort
-from hpilot.syntax.smtlib.original import Written, option_name, script_for_z3, weakening_option
-from hpilot.syntax.smtlib.sorts import AnyTerm, ArraySort, Foreign, body_of, fault, name_of
-from hpilot.syntax.smtlib.standard import standard_script
-from hpilot.syntax.smtlib.terms import (
-    Function,
-    SortDefinition,
-    TermReader,
+from hpilot.logic.problem import RECURSION_MAY_NOT_END, Assertion, Problem
+from hpilot.logic.sexpr import Expression
+from hpilot.logic.terms import Symbol, Term
+from hpilot.logic.values import BOOL
+from hpilot.logic.walk import symbols_of
+from hpilot.syntax.smtlib.declarations import DECLARING, declare, declare_z3_list
+from hpilot.syntax.smtlib.forms import (
+    Form,
+    Undeclared,
+    attribute,
+    fault,
     group,
-    label_of,
+    is_natural,
     natural,
 )
-from hpilot.syntax.smtlib.theories import CORE
+from hpilot.syntax.smtlib.original import Original, Written, option_name, weakening_option
+from hpilot.syntax.smtlib.terms import Label, TermReader
 from hpilot.syntax.source import MAX_NESTING, Fault, Source, counted, did_you_mean
 
-# The least and the most arguments of each command.
-_DECLARING = {
-    "assert": (1, 1),
-    "declare-const": (2, 2),
-    "declare-fun": (3, 3),
-    "declare-sort": (1, 2),
-    "define-const": (3, 3),
-    "define-fun": (4, 4),
-    "define-fun-rec": (4, 4),
-    "define-funs-rec": (2, 2),
-    "define-sort": (3, 3),
-    "declare-datatype": (2, 2),
-    "declare-datatypes": (2, 2),
-}
-_WITHOUT_ARGUMENTS = (
-    "check-sat exit get-assertions get-assignment get-model get-proof get-unsat-assumptions "
-    "get-unsat-core reset reset-assertions"
+T = TypeVar("T")
+
+# Z3's commands that leave the verdict as it is. They are read, and only `hpilot-z3` obeys them.
+_LEFT_TO_Z3 = (
+    "apply assert-soft dbg-size display get-consequences get-objectives help help-tactic maximize "
+    "minimize set-initial-value set-simplifier simplify"
 )
+LEFT_TO_Z3 = frozenset(_LEFT_TO_Z3.split())
+_ANY = (0, MAX_NESTING)
+_WITHOUT_ARGUMENTS = (
+    "exit get-assertions get-assignment get-model get-proof get-unsat-assumptions "
+    "get-unsat-core labels reset reset-assertions"
+)
+# The least and the most arguments of each command.
 _COMMANDS = {
-    **_DECLARING,
+    **DECLARING,
     **dict.fromkeys(_WITHOUT_ARGUMENTS.split(), (0, 0)),
     **dict.fromkeys(("check-sat-assuming", "echo", "get-info", "get-option"), (1, 1)),
     **dict.fromkeys(("get-value", "set-logic"), (1, 1)),
     **dict.fromkeys(("set-info", "set-option"), (1, 2)),
     **dict.fromkeys(("push", "pop"), (0, 1)),
+    **dict.fromkeys(("eval", "check-sat-using"), (1, MAX_NESTING)),
+    **dict.fromkeys(("check-sat", *LEFT_TO_Z3), _ANY),
 }
 
 
 class Command(NamedTuple):
-    """A command that was read without fault. A check has its `problem`, `get-value` its `terms`,
-    and `get-assignment` the named ones."""
+    """A command that was read without fault, and where it stands.
+
+    A check has its `problem`, the `seconds` that `:timeout` allows, and as `arguments` what it
+    assumes. A question has the `terms` that it asks about, each with its text.
+    """
 
     name: str
-    arguments: Sequence[Expression]
-    place: Diagnostic
+    arguments: Sequence[Form]
+    source: Source
+    start: int
     problem: Problem | None = None
-    terms: Sequence[tuple[str, AnyTerm | None]] = ()
+    seconds: float | None = None
+    terms: Sequence[tuple[str, Term]] = ()
     depth: int = 0
+
+    def diagnostic(self, message: str, severity: str = "error", hint: str = "") -> Diagnostic:
+        place = Fault(message, self.start, self.start + len(self.name) + 1, hint)
+        return self.source.diagnostic(place, severity)
 
 
 class _Level:
@@ -72,258 +85,227 @@ class _Level:
     def __init__(self, count: int = 1) -> None:
         self.count = count
         self.assertions: list[Assertion] = []
-        self.symbols: dict[Symbol, int] = {}
-        self.names: list[tuple[dict[str, Any], str]] = []
-        self.labels: list[tuple[str, AnyTerm | None]] = []
+        self.symbols: list[Symbol] = []
+        self.names: list[tuple[str, object]] = []
+        self.labels: list[Label] = []
         self.commands: list[Written] = []
         self.recursive: list[Symbol] = []
-        self.foreign: Diagnostic | None = None
 
 
 class Script:
+    """`reader` reads terms against the declarations that are in force."""
+
     def __init__(self) -> None:
         self._reset()
 
     def _reset(self) -> None:
-        self._reader = TermReader()
-        self._global_declarations = False
+        self.reader = TermReader()
         self._options: dict[str, str] = {}
         self._logic = ""
         self._levels = [_Level(0), _Level(0)]  # the first holds global declarations
+        self._symbol_count = 0
+        self._outlived: list[Written] = []  # the declarations before `reset-assertions`
 
     @property
     def depth(self) -> int:
         return sum(level.count for level in self._levels)
 
-    def command(self, expression: Expression, source: Source) -> Command:
-        """Raises Fault, and then changes nothing."""
-        if not isinstance(expression, Group) or not expression or isinstance(expression[0], Group):
-            raise fault(expression, "expected a command", "a command looks like `(assert ...)`")
-        name, arguments = str(expression[0]), expression[1:]
-        if name not in _COMMANDS:
-            hint = did_you_mean(name, _COMMANDS, "H-PILoT reads the commands of SMT-LIB 2.6")
-            raise fault(expression[0], f"there is no command `{name}`", hint)
-        least, most = _COMMANDS[name]
-        if not least <= len(arguments) <= most:
-            message = f"`{name}` takes {counted(most, 'argument')}, but is given {len(arguments)}"
-            raise fault(expression, message, "check the brackets")
-        place = source.diagnostic(fault(expression, name))
-        self._reader.named.clear()
-        if name in _DECLARING:
-            self._declare(name, expression, source)
-        elif name in ("check-sat", "check-sat-assuming"):
-            assumed = group(arguments[0], "a list of literals") if arguments else []
-            return Command(name, arguments, place, self.problem(source, assumed))
-        elif name == "get-value":
-            return Command(name, arguments, place, terms=self._terms(arguments[0]))
-        elif name == "get-assignment":
-            return Command(name, (), place, terms=[n for lv in self._levels for n in lv.labels])
-        elif name == "get-assertions":
-            return Command(name, (), place, self.problem(source))
-        else:
-            self._control(name, expression)
-        return Command(name, arguments, place, depth=self.depth if name == "get-info" else 0)
-
-    def problem(self, source: Source, assumed: Sequence[Expression] = ()) -> Problem:
-        origins = [source.origin(e.start, e.end, sexpr.write(e)) for e in assumed]
-        note = self._foreign
-        if note is None:
-            try:
-                extra = list(map(Assertion, map(self._reader.formula, assumed), origins))
-            except Foreign as reason:
-                note = _note(source, assumed[0], reason)
-        commands = [command for level in self._levels for command in level.commands]
-        commands += [Written("assert", f"(assert {origin.text})") for origin in origins]
-        unsound = weakening_option(self._options)
-        if any("(_ transitive-closure" in c.text or "-order " in c.text for c in commands):
-            unsound = "Z3 does not check a special relation against quantifiers"
-        if not unsound and any(command.name.endswith("-rec") for command in commands):
-            unsound = RECURSION_MAY_NOT_END
-        written: dict[str, Any] = {
-            "script": partial(script_for_z3, dict(self._options), self._logic, commands),
-            "standard_script": partial(standard_script, commands),
-            "unsound_in_z3": unsound,
-        }
-        if note is not None:
-            return Problem(source.name, [], [], warnings=[note], foreign=True, **written)
-        ranks = {s: rank for level in self._levels for s, rank in level.symbols.items()}
-        assertions = [assertion for level in self._levels for assertion in level.assertions]
-        assertions += [assertion._replace(declared_before=len(ranks)) for assertion in extra]
-        recursive = [symbol for level in self._levels for symbol in level.recursive]
-        return Problem(
-            source.name, assertions, list(ranks), array_ranks=ranks, recursive=recursive, **written
-        )
-
     @property
     def has_assertions(self) -> bool:
         return any(c.name == "assert" for level in self._levels for c in level.commands)
 
-    @property
-    def _foreign(self) -> Diagnostic | None:
-        return next((level.foreign for level in self._levels if level.foreign), None)
+    def command(self, expression: Expression, source: Source) -> Command:
+        """Raises Fault, and then changes nothing."""
+        self.reader.signature.text = source.text
+        with suppress(Fault):
+            return self._undone_on_fault(lambda: self._command(expression, source))
+        placed = next(sexpr.read(source.text, expression.start))  # see NOTE(places)
+        while True:
+            try:
+                return self._undone_on_fault(lambda: self._command(placed, source))
+            except Undeclared as error:
+                if not self._declare_as_z3_has(source.text[error.start : error.end]):
+                    raise
 
-    def _terms(self, expression: Expression) -> list[tuple[str, AnyTerm | None]]:
-        parts = group(expression, "a list of terms")
-        if not parts:
-            raise fault(expression, "expected at least one term", "write `(get-value (x))`")
+    def _undone_on_fault(self, work: Callable[[], T]) -> T:
+        """Also forgets the labels in a question or an assumption, which nothing takes over."""
+        reader = self.reader
+        reader.signature.standard = True
         try:
-            return [
-                (sexpr.write(p), None if self._foreign else self._reader.term(p)) for p in parts
-            ]
-        except Foreign as reason:
-            raise fault(
-                expression, f"cannot evaluate {reason}", "assert it to be a constant"
-            ) from None
+            return work()
+        finally:
+            reader.signature.forget(reader.signature.take_added())
+            reader.labels = []
 
-    def _control(self, name: str, command: Group) -> None:
+    def _declare_as_z3_has(self, name: str) -> bool:
+        """Z3 has lists built in, and keeps declarations past `reset-assertions`. The standard has
+        neither, and lets a script declare those names, so they come in only when one is missed."""
+        outlived, self._outlived = self._outlived, []
+        for written in outlived:
+            source = Source(written.text, "")
+            with suppress(Fault):
+                self.command(next(sexpr.read_commands(source.text)), source)
+        if name in ("List", "insert") and "List" not in self.reader.signature.sorts:
+            with suppress(Fault):
+                self._undone_on_fault(self._declare_list)
+                return True
+        return bool(outlived)
+
+    def _declare_list(self) -> None:
+        declare_z3_list(self.reader)
+        self._levels[-1].names += self.reader.signature.take_added()
+        self._levels[-1].commands.append(Written("declare-datatype", "", standard=False))
+
+    def _command(self, form: Form, source: Source) -> Command:
+        if not isinstance(form, list) or not form or isinstance(form[0], list):
+            raise fault(form, "expected a command", "a command looks like `(assert ...)`")
+        name, arguments = str(form[0]), form[1:]
+        if name not in _COMMANDS:
+            hint = did_you_mean(name, _COMMANDS, "H-PILoT reads the commands of SMT-LIB 2.6")
+            raise fault(form[0], f"there is no command `{name}`", hint)
+        least, most = _COMMANDS[name]
+        if not least <= len(arguments) <= most:
+            takes = counted(most if most < MAX_NESTING else least, "argument")
+            message = f"`{name}` takes {takes}, but is given {len(arguments)}"
+            raise fault(form, message, "check the brackets")
+        command = Command(name, arguments, source, getattr(form, "start", 0))
+        if name in DECLARING:
+            self._declare(form, source)
+        elif name.startswith("check-sat"):
+            return self._check(command)
+        elif name in ("get-value", "eval", "get-assignment", "labels"):
+            return command._replace(terms=self._asked_about(name, arguments))
+        elif name == "get-assertions":
+            asserted = [c.text for lv in self._levels for c in lv.commands if c.name == "assert"]
+            return command._replace(arguments=[a for _, a in sexpr.read_plain("".join(asserted))])
+        else:
+            self._control(name, form)
+        return command._replace(depth=self.depth) if name == "get-info" else command
+
+    def _declare(self, command: Form, source: Source) -> None:
+        name, reader = str(command[0]), self.reader
+        formulas, symbols = declare(command, reader)
+        is_global = self._options.get("global_declarations") == "true"
+        names_level = self._levels[0 if is_global else -1]
+        level = self._levels[-1] if name == "assert" else names_level
+        names_level.names += reader.signature.take_added()
+        level.labels += reader.labels
+        level.symbols += symbols
+        self._symbol_count += len(symbols)
+        if formulas:
+            label = attribute(command[1], ":named") if name == "assert" else None
+            origin = source.origin(command.start, command.end, label and sexpr.write(label))
+            level.assertions += [Assertion(f, origin, False, self._symbol_count) for f in formulas]
+            level.recursive += symbols
+        text = source.text[command.start : command.end]
+        level.commands.append(Written(name, text, reader.signature.standard))
+
+    def _check(self, check: Command) -> Command:
+        assumed = check.arguments if check.name == "check-sat" else ()
+        if check.name == "check-sat-assuming":
+            assumed = group(check.arguments[0], "a list of literals")
+        milliseconds = self._limit("timeout")
+        return check._replace(
+            arguments=assumed,
+            problem=self.problem(check.source, assumed, check.start),
+            seconds=milliseconds / 1000 if milliseconds else None,
+        )
+
+    def _limit(self, option: str) -> int:
+        """0 for none, which Z3 also writes as the largest number of 32 bits."""
+        value = self._options.get(option, "0")
+        return int(value) if is_natural(value) and int(value) < 2**32 - 1 else 0
+
+    def problem(self, source: Source, assumed: Sequence[Form] = (), start: int = 0) -> Problem:
+        """What is asserted now. `start` is the place of the check that has the assumptions."""
+        levels, signature = self._levels, self.reader.signature
+        assertions = list(chain.from_iterable(level.assertions for level in levels))
+        written = []
+        for form in assumed:
+            text = sexpr.write(form)
+            origin = source.origin(start, start, text)._replace(text=text)
+            formula = self.reader.term(form, BOOL)
+            assertions.append(Assertion(formula, origin, False, self._symbol_count))
+            written.append(Written("assert", f"(assert {text})", signature.standard))
+        recursive = list(chain.from_iterable(level.recursive for level in levels))
+        axioms = self._axioms_of_relations(assertions)
+        unsound = weakening_option(self._options)
+        if axioms and any(assertion.formula.quantified for assertion in assertions):
+            unsound = "Z3 does not check a special relation against quantifiers"
+        commands = [levels[0].commands + levels[1].commands, *(lv.commands[:] for lv in levels[2:])]
+        original = Original(dict(self._options), self._logic, commands, written)
+        return Problem(
+            source.name,
+            axioms + assertions,
+            list(chain.from_iterable(level.symbols for level in levels)),
+            native_arrays=signature.has_arrays,
+            script=original.for_z3,
+            script_levels=original.levels_for_z3,
+            standard_script=original.in_standard_syntax,
+            unsound_in_z3=unsound or (RECURSION_MAY_NOT_END if recursive else ""),
+            recursive=recursive,
+            rlimit=self._limit("rlimit"),
+        )
+
+    def _axioms_of_relations(self, assertions: Sequence[Assertion]) -> list[Assertion]:
+        """Those of Z3's special relations. Each belongs to the first assertion that needs it."""
+        pending = dict(self.reader.extensions.relations) if self.reader.extensions else {}
+        return [
+            assertion._replace(formula=axiom)
+            for assertion in (assertions if pending else ())
+            for symbol in symbols_of([assertion.formula])
+            for axiom in pending.pop(symbol, ())
+        ]
+
+    def _asked_about(self, name: str, arguments: Sequence[Form]) -> list[tuple[str, Term]]:
+        labels = [label for level in self._levels for label in level.labels]
+        if name == "get-assignment":
+            return [(text, term) for keyword, text, term in labels if keyword == ":named"]
+        if name == "labels":
+            return [(label.name, label.condition) for label in labels if label.keyword != ":named"]
+        forms = group(arguments[0], "a list of terms") if name == "get-value" else arguments[:1]
+        if not forms:
+            raise fault(arguments[0], "expected at least one term", "write `(get-value (x))`")
+        reader, higher_order = self.reader, self.reader.signature.higher_order
+        reader.abstract_values = reader.signature.higher_order = True
+        try:
+            return [(sexpr.write(form), reader.term(form)) for form in forms]
+        finally:
+            reader.abstract_values, reader.signature.higher_order = False, higher_order
+
+    def _control(self, name: str, command: Form) -> None:
         if name in ("push", "pop"):
             count = natural(command[1]) if command[1:] else 1
             if name == "pop" and count > self.depth:
                 message = f"cannot pop {counted(count, 'level')}: {self.depth} pushed"
                 raise fault(command, message, "match each `pop` with a `push`")
             while name == "pop" and count > 0:
-                count -= self._pop()
+                count -= self._pop().count
             if count:
                 self._levels.append(_Level(abs(count)))
-                self._levels[-1].commands.append(Written("push", "(push 1)"))
         elif name == "set-logic":
             self._logic = sexpr.write(command[1])
+            self.reader.signature.higher_order = self._logic.startswith("HO_")
         elif name == "reset":
             self._reset()
         elif name == "reset-assertions":
             while len(self._levels) > 1:
-                self._pop()
+                lowest = self._pop()
+            self._outlived += [written for written in lowest.commands if written.declares]
             self._levels.append(_Level(0))
         elif name in ("set-info", "set-option", "get-info", "get-option"):
-            if not (isinstance(command[1], Atom) and command[1].startswith(":")):
+            if not (isinstance(command[1], str) and command[1].startswith(":")):
                 raise fault(command[1], "expected a keyword", "a keyword starts with `:`")
             if name == "set-option" and command[2:]:
                 self._options[option_name(command[1])] = sexpr.write(command[2])
-            if name == "set-option" and command[1] == ":global-declarations":
-                self._global_declarations = command[2:] == ["true"]
-        elif name == "echo" and not (isinstance(command[1], Atom) and command[1][0] == '"'):
+        elif name == "echo" and not (isinstance(command[1], str) and command[1][0] == '"'):
             raise fault(command[1], "expected a string", 'write `(echo "text")`')
 
-    def _pop(self) -> int:
+    def _pop(self) -> _Level:
         level = self._levels.pop()
-        for table, name in level.names:
-            del table[name]
-        return level.count
-
-    def _declare(self, name: str, command: Group, source: Source) -> None:
-        level = self._levels[0 if self._global_declarations and name != "assert" else -1]
-        origin = source.origin(command.start, command.end)
-        known_names, known_symbols = len(level.names), len(level.symbols)
-        try:
-            if self._foreign is None:
-                assertions = self._elaborate(name, command, level, origin)
-                for label, term in self._reader.named:
-                    self._enter(level, self._reader.functions, label, Function((), _always(term)))
-                level.labels += [(str(label), term) for label, term in self._reader.named]
-                declared = sum(len(level.symbols) for level in self._levels)
-                level.assertions += [a._replace(declared_before=declared) for a in assertions]
-        except Foreign as reason:
-            level.foreign = _note(source, command, reason)
-        except Fault:
-            for table, added in level.names[known_names:]:
-                del table[added]
-            del level.names[known_names:]
-            level.symbols = dict(list(level.symbols.items())[:known_symbols])
-            raise
-        if name.endswith("-rec"):
-            level.recursive += list(level.symbols)[known_symbols:]
-        level.commands.append(Written(name, origin.text))
-
-    def _elaborate(
-        self, name: str, command: Group, level: _Level, origin: Origin
-    ) -> list[Assertion]:
-        reader = self._reader
-        if name == "assert":
-            label = label_of(command[1])
-            origin = origin._replace(label=None if label is None else sexpr.write(label))
-            return [Assertion(reader.formula(command[1]), origin)]
-        if name in ("declare-const", "declare-fun"):
-            places = group(command[2], "a list of sorts") if name == "declare-fun" else []
-            self._symbol(level, command[1], [reader.sort(place) for place in places], command[-1])
-        elif name in ("define-fun", "define-const"):
-            parameters = command[2] if name == "define-fun" else Group()
-            function = reader.defined(parameters, reader.sort(command[-2]), command[-1])
-            self._enter(level, reader.functions, command[1], function)
-        elif name.endswith("-rec"):
-            parts = recursive_parts(command)
-            return self._recursive(level, [h for h, _ in parts], [b for _, b in parts], origin)
-        elif name == "define-sort":
-            self._enter(level, reader.sorts, command[1], self._sort_definition(command))
-        elif name == "declare-sort" and (len(command) == 2 or natural(command[2]) == 0):
-            definition = SortDefinition((), Sort(name_of(command[1])))
-            self._enter(level, reader.sorts, command[1], definition)
-        else:
-            raise Foreign("a sort with parameters" if name == "declare-sort" else "a datatype")
-        return []
-
-    def _sort_definition(self, command: Group) -> SortDefinition:
-        parameters = list(map(name_of, group(command[2], "a list of names")))
-        known = self._reader.sorts
-        self._reader.sorts = known | {name: SortDefinition((), Sort(name)) for name in parameters}
-        try:
-            self._reader.sort(command[3])
-        finally:
-            self._reader.sorts = known
-        return SortDefinition(parameters, command[3])
-
-    def _symbol(
-        self, level: _Level, name: Expression, domain: list[Any], sort: Expression
-    ) -> Function:
-        symbol, function = self._reader.declared(name_of(name), domain, self._reader.sort(sort))
-        self._enter(level, self._reader.functions, name, function)
-        level.symbols[symbol] = len(symbol.domain) - len(domain)
-        return function
-
-    def _recursive(
-        self,
-        level: _Level,
-        heads: Sequence[Sequence[Expression]],
-        bodies: Sequence[Expression],
-        origin: Origin,
-    ) -> list[Assertion]:
-        """The standard defines a recursive function as a declaration and an axiom."""
-        reader = self._reader
-        sorts = [reader.sorted_names(parameters) for _, parameters, _ in heads]
-        declared = [
-            self._symbol(level, h[0], [*s.values()], h[2])
-            for h, s in zip(heads, sorts, strict=True)
-        ]
-        assertions = []
-        for head, names, function, body in zip(heads, sorts, declared, bodies, strict=True):
-            bound = [variable(n, s) for n, s in names.items() if not isinstance(s, ArraySort)]
-            value = reader.defined(head[1], reader.sort(head[2]), body).apply(bound)
-            equation = reader.theories.arrays.equal(function.apply(bound), value)
-            assertions.append(Assertion(build.forall(bound, body_of(equation)), origin))
-        return assertions
-
-    def _enter(self, level: _Level, table: dict[str, Any], name: Expression, meaning: Any) -> None:
-        text = name_of(name)
-        built_in = CORE if table is self._reader.functions else ("Bool", "Int", "Real")
-        if text in table or text in built_in:
-            raise fault(name, f"`{text}` is already declared", "use another name")
-        table[text] = meaning
-        level.names.append((table, text))
-
-
-def recursive_parts(command: Group) -> list[tuple[Sequence[Expression], Expression]]:
-    if command[0] == "define-fun-rec":
-        return [(command[1:4], command[4])]
-    heads = [group(head, "`(name parameters sort)`", 3) for head in group(command[1], "a list")]
-    return list(zip(heads, group(command[2], "a body each", len(heads)), strict=True))
-
-
-def _always(term: AnyTerm) -> Callable[[Sequence[AnyTerm]], AnyTerm]:
-    return lambda _: term
-
-
-def _note(source: Source, place: Expression, reason: Foreign) -> Diagnostic:
-    message = f"the reduction does not know {reason}, so the provers get the problem unreduced"
-    return source.diagnostic(fault(place, message), "note")
+        self.reader.signature.forget(level.names)
+        self._symbol_count -= len(level.symbols)
+        return level
 
 
 def malformed(error: sexpr.Malformed) -> Fault:
@@ -332,14 +314,14 @@ def malformed(error: sexpr.Malformed) -> Fault:
 
 
 def final_check(script: Script, source: Source) -> Command:
-    return Command("check-sat", (), Diagnostic(""), script.problem(source))
+    return script._check(Command("check-sat", (), source, len(source.text)))
 
 
 def read_script(source: Source) -> list[Command]:
     """Every command up to `exit`. A file with assertions and no check gets one at its end."""
     script, commands = Script(), []
     try:
-        for expression in sexpr.read(source.text, max_depth=MAX_NESTING):
+        for expression in sexpr.read_commands(source.text, max_depth=MAX_NESTING):
             try:
                 commands.append(script.command(expression, source))
             except Fault as error:
@@ -348,16 +330,15 @@ def read_script(source: Source) -> list[Command]:
                 break
     except sexpr.Malformed as error:
         source.report(malformed(error))
-    names = {command.name for command in commands}
-    if not source.errors and names.isdisjoint(("check-sat", "check-sat-assuming")):
+    if not source.errors and not any(command.problem for command in commands):
         if not script.has_assertions:
             end = len(source.text.rstrip())
             source.report(Fault("the file has no formula", end, hint="add `(assert ...)`"))
-        commands.insert(len(commands) - ("exit" in names), final_check(script, source))
+        ends_itself = bool(commands) and commands[-1].name == "exit"
+        commands.insert(len(commands) - ends_itself, final_check(script, source))
     source.stop_on_errors()
     return commands
 
 
 def read_problems(source: Source) -> list[Problem]:
-    checks = [command for command in read_script(source) if command.name.startswith("check-sat")]
-    return [command.problem for command in checks if command.problem is not None]
+    return [command.problem for command in read_script(source) if command.problem is not None]

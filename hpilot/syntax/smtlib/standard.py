@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from hpilot.logic import sexpr
-from hpilot.syntax.smtlib.original import Written
 
 _SPELLINGS = {"implies": "=>", "iff": "=", "if": "ite"}
 _KEPT_ATTRIBUTES = (":pattern", ":no-pattern", ":named")
@@ -23,11 +21,7 @@ _TAKEN = re.compile(
 )
 
 
-def standard_script(commands: Sequence[Written]) -> str | None:
-    """None if a command has no standard form."""
-    if not all(command.standard for command in commands):
-        return None
-    text = "\n".join(command.text for command in commands if command.name != "push")
+def standard_script(text: str) -> str:
     plain = [new for command in sexpr.read_plain(text) for new in _standard_commands(command)]
     declared = {sexpr.unquoted(name) for command in plain for name in _declared_names(command)}
     spellings = {old: new for old, new in _SPELLINGS.items() if old not in declared}

@@ -1,292 +1,456 @@
-"""Reads SMT-LIB sorts and terms against a table of declarations."""
+"""Reads SMT-LIB terms against a signature."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from hpilot.logic import build, sexpr
-from hpilot.logic.sexpr import Atom, Expression, Group
-from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, variable
-from hpilot.logic.values import BOOL, INT, REAL, Sort, read_number
-from hpilot.logic.walk import Recursion, deeper, each, unwind
-from hpilot.syntax.smtlib.sorts import (
-    FOREIGN_FUNCTION,
-    FOREIGN_SORT,
-    AnySort,
-    AnyTerm,
-    ArraySort,
-    Foreign,
-    array_of,
-    body_of,
-    fault,
-    name_of,
+from hpilot.logic.datatypes import Constructor, Field, constructors
+from hpilot.logic.terms import (
+    BINDERS,
+    FALSE,
+    TRUE,
+    Operator,
+    Symbol,
+    Term,
+    by_age,
+    constant,
+    make,
+    variable,
 )
+from hpilot.logic.values import BOOL, INT, REAL, Element, Sort, read_number
+from hpilot.logic.walk import Recursion, unwind
+from hpilot.syntax.smtlib.forms import (
+    Form,
+    Undeclared,
+    attribute,
+    fault,
+    group,
+    name_of,
+    natural,
+    pairs,
+    sort_text,
+)
+from hpilot.syntax.smtlib.signature import Function, Signature
+from hpilot.syntax.smtlib.signature import SortDefinition as SortDefinition
 from hpilot.syntax.smtlib.theories import ARITIES, Z3_NAMES, Theories
-from hpilot.syntax.source import counted, did_you_mean
+from hpilot.syntax.source import MAX_ARGUMENTS, Fault, counted, did_you_mean
 
-_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?")
-_BUILT_IN_SORTS = {"Bool": BOOL, "Int": INT, "Real": REAL}
+if TYPE_CHECKING:
+    from hpilot.syntax.smtlib.extensions import Extensions
 
-
-class Function(NamedTuple):
-    """A declared or defined name."""
-
-    domain: Sequence[AnySort]
-    apply: Callable[[Sequence[AnyTerm]], AnyTerm]
-
-
-class SortDefinition(NamedTuple):
-    parameters: Sequence[str]
-    body: Expression | Sort
+_NUMBER = r"-?[0-9]+(\.[0-9]*)?"
+_ABSTRACT_VALUE = r"@(.*)_([0-9]{1,9})"
+_SPECIAL_FORMS = frozenset(("let", "!", "as", "_", "match", *BINDERS))
+_FROM_OTHER_LANGUAGES = {
+    **dict.fromkeys(("!=", "<>", "/=", "=/=", "neq"), "distinct"),
+    **{"==": "=", "&&": "and", "||": "or", "%": "mod", "->": "=>", "==>": "=>", "<=>": "="},
+}
 
 
-def group(expression: Expression, shape: str, size: int | None = None) -> Group:
-    if not isinstance(expression, Group) or size not in (None, len(expression)):
-        raise fault(expression, f"expected {shape}", "check the brackets")
-    return expression
+class Label(NamedTuple):
+    """`keyword` is `:named`, or Z3's `:lblpos` or `:lblneg`."""
+
+    keyword: str
+    name: str
+    term: Term
+
+    @property
+    def condition(self) -> Term:
+        """When Z3's command `labels` lists it."""
+        holds = build.negate(self.term) if self.keyword == ":lblneg" else self.term
+        return build.exists(by_age(holds.free), holds)
 
 
 class TermReader:
+    """`labels` collects those that are met. With `abstract_values`, `(as @U_0 U)` is an element of
+    a model. The modules for datatypes and further theories are loaded only if a script needs them.
+    """
+
     def __init__(self) -> None:
-        self.theories = Theories()
-        self.sorts: dict[str, SortDefinition] = {}
-        self.functions: dict[str, Function] = {}
-        self.named: list[tuple[Expression, AnyTerm]] = []
-        self._locals: dict[str, list[AnyTerm]] = {}
+        self.signature = Signature()
+        self.theories = Theories(self.signature)
+        self.labels: list[Label] = []
+        self.abstract_values = False
+        self.extensions: Extensions | None = None
+        self._locals: dict[str, Term | None] = {}
+        self._literals: dict[str, Term] = {}
 
-    def sort(self, expression: Expression) -> AnySort:
-        return unwind(self._sort(expression, {}))
+    # These serve models/prover_model.py until it uses `signature`.
+    sorts = property(fset=lambda self, sorts: self.signature.sorts.update(sorts))
+    functions = property(lambda self: _Functions(self.signature))
 
-    def term(self, expression: Expression, sort: AnySort | None = None) -> AnyTerm:
-        return self._within({}, expression, sort)
+    def sort(self, form: Form) -> Sort:
+        return self.signature.sort(form)
 
-    def formula(self, expression: Expression) -> Term:
-        return body_of(self.term(expression, BOOL))
+    def sorted_names(self, form: Form) -> dict[str, Sort]:
+        return {name: term.sort for name, term in self.variables(form).items()}
 
-    def declared(
-        self, name: str, domain: Sequence[AnySort], sort: AnySort
-    ) -> tuple[Symbol, Function]:
-        """An array's indices become further arguments of its symbol."""
-        plain = [place for place in domain if not isinstance(place, ArraySort)]
-        if len(plain) < len(domain):
-            raise Foreign("a function of arrays")
-        arrays = self.theories.arrays
-        indices = arrays.indices(sort)
-        result = sort.element if isinstance(sort, ArraySort) else sort
-        symbol = Symbol(name, [*plain, *(index.sort for index in indices)], result, level=1)
-        return symbol, Function(
-            domain, lambda args: arrays.with_body(sort, symbol(*map(body_of, args), *indices))
-        )
+    def term(
+        self, form: Form, sort: Sort | None = None, bound: Mapping[str, Term] | None = None
+    ) -> Term:
+        self._locals = dict(bound or {})
+        term = self._atom(form) if isinstance(form, str) else unwind(self._compound(form))
+        return term if sort is None else self.theories.fit(term, sort, form)
 
-    def defined(self, parameters: Expression, sort: AnySort, body: Expression) -> Function:
-        sorts = self.sorted_names(parameters)
-        stand_ins = {
-            name: self.declared(name, [], s)[1].apply([])
-            if isinstance(s, ArraySort)
-            else variable(name, s)
-            for name, s in sorts.items()
-        }
-        template = body_of(self._within(stand_ins, body, sort))
-        variables = [term for term in stand_ins.values() if isinstance(term, Term)]
-        done: dict[tuple[AnyTerm, ...], AnyTerm] = {}
+    def variables(self, form: Form) -> dict[str, Term]:
+        """A new variable for each of a list of sorted names."""
+        written = pairs(form, "`(name sort)`")
+        return {name: variable(name, self.signature.sort(sort)) for name, sort in written.items()}
 
-        def apply(args: Sequence[AnyTerm]) -> AnyTerm:
-            if len(variables) == len(args):
-                mapping = dict(zip(variables, map(body_of, args), strict=True))
-                return self.theories.arrays.with_body(sort, build.substitute(template, mapping))
-            if tuple(args) not in done:  # no substitution reaches an array, so read it again
-                done[tuple(args)] = self._within(dict(zip(sorts, args, strict=True)), body, sort)
-            return done[tuple(args)]
+    def function_of(self, meaning: Symbol | Constructor | Field | Term) -> Function:
+        if isinstance(meaning, Symbol):
+            apply = partial(make, "app", data=meaning)
+            return Function(meaning.domain, meaning.sort, apply, meaning)
+        if isinstance(meaning, Term):
+            return Function((), meaning.sort, lambda _: meaning)
+        from hpilot.syntax.smtlib.datatypes import constructor_function, selector_function
 
-        return Function(list(sorts.values()), apply)
+        if isinstance(meaning, Field):
+            return selector_function(meaning, self.theories.open)
+        return constructor_function(meaning)
 
-    def sorted_names(self, expression: Expression) -> dict[str, AnySort]:
-        return {name: self.sort(sort) for name, sort in _pairs(expression, "`(name sort)`").items()}
+    def defined(self, parameters: Form, sort: Sort, body: Form) -> Function:
+        """A definition is written out where it is used, so an unused one leaves no trace."""
+        named = self.variables(parameters)
+        check_arity(len(named), parameters)
+        template = self.term(body, sort, named)
+        if not named:
+            return self.function_of(template)
+        done: dict[tuple[Term, ...], Term] = {}
 
-    def _within(self, names: dict[str, AnyTerm], body: Expression, sort: AnySort | None) -> AnyTerm:
-        outer, self._locals = self._locals, {name: [term] for name, term in names.items()}
-        try:
-            term = unwind(self._term(body))
-        finally:
-            self._locals = outer
-        return term if sort is None else self.theories.fit(term, sort, body)
+        def apply(args: tuple[Term, ...]) -> Term:
+            if args not in done:
+                mapping = dict(zip(named.values(), args, strict=True))
+                done[args] = build.substitute(template, mapping)
+            return done[args]
 
-    def _sort(self, expression: Expression, bound: dict[str, AnySort]) -> Recursion[AnySort]:
-        head, *rest = expression if isinstance(expression, Group) and expression else [expression]
-        name = name_of(head)
-        if name in bound and not rest:
-            return bound[name]
-        definition = self.sorts.get(name)
-        if definition is None and FOREIGN_SORT.fullmatch(name):
-            raise Foreign(f"the sort `{sexpr.write(expression)[:60]}`")
-        if definition is None and name not in (*_BUILT_IN_SORTS, "Array"):
-            known = [*_BUILT_IN_SORTS, "Array", *self.sorts]
-            hint = did_you_mean(name, known, "declare it with `declare-sort`")
-            raise fault(head, f"there is no sort `{name}`", hint)
-        args: list[AnySort] = yield each(self._sort(part, bound) for part in rest)
-        arity = len(definition.parameters) if definition else 2 if name == "Array" else 0
-        if not definition and len(args) > arity > 0:
-            raise Foreign("an array with several indices")
-        if len(args) != arity:
-            message = f"the sort `{name}` takes {counted(arity, 'argument')}"
-            raise fault(expression, message, "an array sort is written `(Array Int Int)`")
-        if definition is None:
-            return array_of(*args) if args else _BUILT_IN_SORTS[name]
-        if isinstance(definition.body, Sort):
-            return definition.body
-        return (
-            yield from deeper(
-                self._sort(definition.body, dict(zip(definition.parameters, args, strict=True)))
-            )
-        )
+        return Function(tuple(each.sort for each in named.values()), sort, apply)
 
-    def _term(self, expression: Expression) -> Recursion[AnyTerm]:
-        if isinstance(expression, Atom):
-            return self._atom(expression)
-        if len(expression) < 2 and expression not in (["and"], ["or"]):
-            if expression and isinstance(expression[0], Atom):
-                self._atom(expression[0])  # a foreign or unknown name is the better message
-            raise fault(
-                expression, "expected a function and its arguments", "a constant needs no brackets"
-            )
-        head = expression[0]
-        if isinstance(head, Group):
-            return (yield from deeper(self._qualified(head, expression)))
-        if head == "let":
-            return (
-                yield from deeper(self._let(group(expression, "`(let ((name term) ...) body)`", 3)))
-            )
-        if head in QUANTIFIERS:
-            return (
-                yield from deeper(
-                    self._quantifier(group(expression, f"`({head} ((name sort) ...) body)`", 3))
-                )
-            )
-        if head == "!":
-            return (yield from deeper(self._annotated(expression)))
-        if head == "as":
-            _, name, sort = group(expression, "`(as name sort)`", 3)
-            return self.theories.fit((yield self._term(name)), self.sort(sort), name)
-        return (yield from deeper(self._application(head, expression)))
-
-    def _atom(self, atom: Atom) -> AnyTerm:
-        name = sexpr.unquoted(atom)
+    def _atom(self, atom: str) -> Term:
         if not atom[0].isdigit():
-            if self._locals.get(name):
-                return self._locals[name][-1]
-            if name in self.functions:
-                return self._call(name, [], atom)
-        if _NUMBER.fullmatch(atom):
-            return constant(read_number(atom), REAL if "." in atom else INT)
-        if name in ("true", "false"):
-            return TRUE if name == "true" else FALSE
+            name = atom[1:-1] if atom[0] == "|" else atom
+            if local := self._locals.get(name):
+                return local
+            if name in self.signature.functions:
+                return self._apply(atom, (), atom)
+        if atom not in self._literals:
+            if re.fullmatch(_NUMBER, atom):
+                self._literals[atom] = constant(read_number(atom), REAL if "." in atom else INT)
+            elif sexpr.unquoted(atom) in ("true", "false"):
+                self._literals[atom] = TRUE if "true" in atom else FALSE
+            else:
+                return self._apply(atom, (), atom)
+        return self._literals[atom]
+
+    def _compound(self, call: Form) -> Recursion[Term]:
+        if len(call) < 2 and call not in (["and"], ["or"]):
+            if call and isinstance(call[0], str):
+                self._atom(call[0])  # an unknown name is the better message
+            message = "expected a function and its arguments"
+            raise fault(call, message, "a constant needs no brackets")
+        head = call[0]
+        is_named = isinstance(head, str)
+        if is_named and head in _SPECIAL_FORMS and not self._is_shadowed(head):
+            return (yield from self._special(head, call))
+        args = []
+        for part in call[1:]:
+            args.append(self._atom(part) if isinstance(part, str) else (yield self._compound(part)))  # noqa: PERF401
+        if is_named:
+            return self._apply(head, tuple(args), call)
+        if head[:1] in (["_"], ["as"]):
+            return self._identified(head, tuple(args), call)
+        array = yield self._compound(head)
+        if not array.sort.is_array:
+            raise fault(head, "expected the name of a function", "is there one `(` too many?")
+        return self._applied_array(array, args, call)
+
+    def _is_shadowed(self, word: str) -> bool:
+        """Older scripts declare these two, which were not always reserved."""
+        return word in ("lambda", "match") and word in self.signature.functions
+
+    def _part(self, form: Form) -> Recursion[Term]:
+        return self._atom(form) if isinstance(form, str) else (yield self._compound(form))
+
+    def _under(self, names: Mapping[str, Term], body: Form) -> Recursion[Term]:
+        outer = {name: self._locals.get(name) for name in names}
+        self._locals.update(names)
+        term = yield from self._part(body)
+        self._locals.update(outer)
+        return term
+
+    def _special(self, word: str, form: Form) -> Recursion[Term]:
+        if word == "!":
+            return self._labelled((yield from self._part(form[1])), form)
+        if word == "let":
+            _, bindings, body = group(form, "`(let ((name term) ...) body)`", 3)
+            values = {}
+            for name, value in pairs(bindings, "`(name term)`").items():
+                values[name] = yield from self._part(value)
+            return (yield from self._under(values, body))
+        if word in BINDERS:
+            _, names, body = group(form, f"`({word} ((name sort) ...) body)`", 3)
+            variables = self.variables(names)
+            term = yield from self._under(variables, body)
+            if word == "lambda":
+                return self._lambda(tuple(variables.values()), term)
+            term = self.theories.fit(term, BOOL, body)
+            return build.build(str(word), (term,), tuple(variables.values()))
+        if word == "match":
+            return (yield from self._match(form))
+        if word == "as" and len(form) == 3 and isinstance(form[1], list) and form[1][:1] != ["_"]:
+            term = yield self._compound(form[1])
+            return self.theories.fit(term, self.signature.sort(form[2]), form[1])
+        return self._identified(form, (), form)
+
+    def _lambda(self, variables: tuple[Term, ...], body: Term) -> Term:
+        self.signature.has_arrays, self.signature.standard = True, False
+        return build.build("lambda", (body,), variables) if variables else body
+
+    def _labelled(self, term: Term, form: Form) -> Term:
+        for keyword in (":named", ":lblpos", ":lblneg"):
+            if keyword in form and (label := attribute(form, keyword)) is not None:
+                if keyword == ":named":
+                    self._define_label(label, term)
+                else:
+                    self.theories.fit(term, BOOL, form[1])
+                self.labels.append(Label(keyword, sexpr.write(label), term))
+        return term
+
+    def _define_label(self, label: Form, term: Term) -> None:
+        if term.free:
+            message = "a named term must have no free variable"
+            raise fault(label, message, "name the whole formula")
+        if name_of(label) in self.signature.functions:
+            raise fault(label, f"`{name_of(label)}` is already declared", "use another name")
+        self.signature.declare(label, self.function_of(term))
+
+    def _match(self, form: Form) -> Recursion[Term]:
+        from hpilot.syntax.smtlib.datatypes import read_pattern
+
+        if len(form) > 2 and all(case[:1] == ["case"] for case in form[2:]):  # Z3's old syntax
+            written = [group(case, "`(case pattern term)`", 3)[1:] for case in form[2:]]
+            self.signature.standard = False
+        else:
+            listed = group(group(form, "`(match term ((pattern term) ...))`", 3)[2], "a list")
+            written = [group(case, "`(pattern term)`", 2) for case in listed]
+        subject = yield from self._part(form[1])
+        cases, values = [], []
+        for pattern, body in written:
+            cases.append(read_pattern(pattern, subject, self.signature, self.theories.open))
+            values.append((yield from self._under(cases[-1].names, body)))
+        covered = {case.covers for case in cases}
+        missing = [c.name for c in constructors(subject.sort) if c not in covered]
+        if not cases or (missing and None not in covered):
+            message = f"this `match` has no case for {', '.join(missing[:5]) or 'its term'}"
+            raise fault(form, message, "add one, or end with a variable as the pattern")
+        *earlier, term = self.theories.alike(values, [body for _, body in written])
+        for case, value in reversed(list(zip(cases, earlier, strict=False))):
+            term = build.ite(build.conjoin(case.tests), value, term)
+        return term
+
+    def _identified(self, head: Form, args: tuple[Term, ...], call: Form) -> Term:
+        """An application of `(_ name index ...)` or `(as name sort)`, perhaps to nothing."""
+        sort = None
+        if head[0] == "as":
+            _, head, written = group(head, "`(as name sort)`", 3)
+            sort = self.signature.sort(written)
+        if isinstance(head, str):
+            term = self._qualified(head, args, call, sort)
+        elif len(head) > 2 and head[0] == "_":
+            term = self._indexed(head, args, call, sort)
+        else:
+            raise fault(head, "expected `(_ name index ...)`", "check the brackets")
+        return term if sort is None else self.theories.fit(term, sort, call)
+
+    def _qualified(self, head: str, args: tuple[Term, ...], call: Form, sort: Sort | None) -> Term:
+        if head == "const" and len(args) == 1 and head not in self.signature.functions:
+            if sort is None or not sort.is_array:
+                raise fault(call[0], "expected an array sort", "write `(as const (Array Int Int))`")
+            return build.build(
+                "const", (self.theories.fit(args[0], sort.arguments[-1], call[1]),), sort
+            )
+        if not args and (self._locals.get(sexpr.unquoted(head)) or re.fullmatch(_NUMBER, head)):
+            return self._atom(head)
+        if head == "seq.empty" and sort is not None and not args and sort.name == "Seq":
+            return build.build("theory", (), Operator(head, sort, qualified=True))
+        return self._apply(head, args, call, sort)
+
+    def _indexed(self, head: Form, args: tuple[Term, ...], call: Form, sort: Sort | None) -> Term:
+        name, indices = name_of(head[1]), head[2:]
+        if name == "divisible" and len(args) == len(indices) == 1:
+            divisor = constant(natural(indices[0]), INT)
+            remainder = self.theories.apply("mod", (args[0], divisor), [*call, indices[0]])
+            return build.equal(remainder, constant(0, INT))
+        if name == "is" and len(args) == len(indices) == 1:
+            return self._tested(indices[0], args[0])
+        if name == "as-array" and len(indices) == 1 and isinstance(indices[0], str):
+            array = self._as_array(indices[0])
+            return self._applied_array(array, args, call) if args else array
+        if indices == ["0"] and name in self.signature.functions:  # as Z3 prints recursion
+            self.signature.standard = False
+            return self._apply(head[1], args, call, sort)
+        return self._of_other_theory(head[1], indices, args, call, sort)
+
+    def _tested(self, written: Form, subject: Term) -> Term:
+        from hpilot.syntax.smtlib.datatypes import constructor_of
+
+        if isinstance(written, list) and written:  # `(as nil sort)`, or Z3's `(nil () sort)`
+            self.signature.standard &= written[0] == "as"
+            written = written[written[0] == "as" and len(written) > 1]
+        return build.build("is", (subject,), constructor_of(written, subject.sort, self.signature))
+
+    def _as_array(self, written: str) -> Term:
+        entries = self.signature.functions.get(name_of(written), ())
+        if len(entries) != 1 or not isinstance(function := entries[0], Function):
+            raise fault(written, "expected the name of one function", "write a `lambda`")
+        points = tuple(variable("x", sort) for sort in function.domain)
+        return self._lambda(points, function.apply(points))
+
+    def _applied_array(self, array: Term, args: Sequence[Term], call: Form) -> Term:
+        """Z3 reads `(a i)` as `(select a i)`."""
+        self.signature.standard = False
+        return self.theories.access("select", (array, *args), call, call)
+
+    def _apply(
+        self, head: str, args: tuple[Term, ...], call: Form, sort: Sort | None = None
+    ) -> Term:
+        name = head[1:-1] if head[0] == "|" else head
+        if args and (local := self._locals.get(name)):
+            if not local.sort.is_array:
+                raise fault(head, f"`{name}` is a variable, and takes no arguments", "rename it")
+            return self._applied_array(local, args, call)
+        if entries := self.signature.functions.get(name):
+            only = entries[0]
+            is_plain = sort is None and len(entries) == 1 and isinstance(only, Function)
+            if is_plain and only.domain == tuple([term.sort for term in args]):  # type: ignore[union-attr]
+                return only.apply(args)  # type: ignore[union-attr]
+            return self._overloaded(head, args, call, sort)
+        return self._built_in(head, args, call, sort)
+
+    def _built_in(self, head: str, args: tuple[Term, ...], call: Form, sort: Sort | None) -> Term:
+        name = head[1:-1] if head[0] == "|" else head
+        name = Z3_NAMES.get(name, name)
         if name in ARITIES:
-            raise fault(atom, f"`{name}` needs arguments", f"write `({name} ...)`")
-        raise self._unknown(atom)
+            if isinstance(call, str):
+                raise fault(head, f"`{name}` needs arguments", f"write `({name} ...)`")
+            return self.theories.apply(str(name), args, call)
+        if name.startswith("is-") and len(args) == 1 and name[3:] in self.signature.functions:
+            return self._tested(_at(f"|{name[3:]}|", head), args[0])
+        if self.abstract_values and (value := re.fullmatch(_ABSTRACT_VALUE, name)) and not args:
+            sort = sort or self.signature.sort(_at(f"|{value[1]}|", head))
+            if sort.uninterpreted:
+                return constant(Element(sort, int(value[2])), sort)
+        return self._of_other_theory(head, (), args, call, sort)
 
-    def _unknown(self, atom: Atom) -> Exception:
-        name = sexpr.unquoted(atom)
-        if FOREIGN_FUNCTION.fullmatch(name):
-            return Foreign(f"`{name[:60]}`")
-        known = [*self.functions, *(n for n, terms in self._locals.items() if terms), *ARITIES]
-        hint = did_you_mean(name, [*known, "let", *QUANTIFIERS], "declare it with `declare-fun`")
-        return fault(atom, f"`{name}` is not declared", hint)
+    def _overloaded(self, head: str, args: tuple[Term, ...], call: Form, sort: Sort | None) -> Term:
+        """A declared name, where the arguments do not simply fit its only meaning."""
+        name, given = sexpr.unquoted(head), tuple(term.sort for term in args)
+        entries = self.signature.functions[name]
+        instances = (f if isinstance(f, Function) else f(given, sort) for f in entries)
+        functions = [function for function in instances if function is not None]
+        wanted = [f for f in functions if f.sort == sort] or functions
+        fitting = [f for f in wanted if f.domain == given] or [
+            f for f in wanted if _takes(f, given)
+        ]
+        if len(fitting) > 1 or not (functions or args):
+            message = f"the sort of `{name}` is ambiguous here"
+            raise fault(head, message, f"write `(as {head} sort)`")
+        if fitting:
+            return self._call(name, fitting[0], args, call)
+        if self.signature.higher_order and not args:
+            return self._as_array(head)
+        if len(functions) == 1 and functions[0].sort.is_array and not functions[0].domain:
+            return self._applied_array(functions[0].apply(()), args, call)
+        try:  # a user's function does not hide a built-in one of another rank
+            return self._built_in(head, args, call, sort)
+        except Fault:
+            if len(functions) == 1:
+                return self._call(name, functions[0], args, call)
+            message = f"`{name}` does not apply to {' and '.join(map(sort_text, given))}"
+            hint = f"compare with its declaration, or write `(as {head} sort)`"
+            raise fault(call, message, hint) from None
 
-    def _application(self, head: Atom, call: Group) -> Recursion[AnyTerm]:
-        name = sexpr.unquoted(head)
-        if self._locals.get(name):
-            raise fault(head, f"`{name}` is a variable, and takes no arguments", "rename it")
-        name = name if name in self.functions else Z3_NAMES.get(name, name)
-        if name not in self.functions and name not in ARITIES:
-            raise self._unknown(head)
-        args = yield each(map(self._term, call[1:]))
-        if name in self.functions:
-            return self._call(name, args, call)
-        return self.theories.apply(name, args, call)
-
-    def _call(self, name: str, args: Sequence[AnyTerm], call: Expression) -> AnyTerm:
-        function = self.functions[name]
+    def _call(self, name: str, function: Function, args: Sequence[Term], call: Form) -> Term:
         if len(args) != len(function.domain):
             takes = counted(len(function.domain), "argument")
             message = f"`{name}` takes {takes}, but is given {len(args)}"
             raise fault(call, message, "compare with its declaration")
-        places = list(call[1:]) if isinstance(call, Group) else []
-        return function.apply(list(map(self.theories.fit, args, function.domain, places)))
+        return function.apply(tuple(map(self.theories.fit, args, function.domain, call[1:])))
 
-    def _qualified(self, head: Group, call: Group) -> Recursion[AnyTerm]:
-        if len(head) == 3 and head[:2] == ["as", "const"] and len(call) == 2:
-            sort = self.sort(head[2])
-            if not isinstance(sort, ArraySort):
-                raise fault(head[2], "expected an array sort", "write `(as const (Array Int Int))`")
-            entry = self.theories.fit((yield self._term(call[1])), sort.entry, call[1])
-            return self.theories.arrays.with_body(sort, body_of(entry))
-        if len(head) == 3 and head[0] == "as" and isinstance(head[1], Atom):
-            return self.theories.fit(
-                (yield self._application(head[1], call)), self.sort(head[2]), call
-            )
-        if len(head) == 3 and head[:2] == ["_", "divisible"] and len(call) == 2:
-            number = self.theories.fit((yield self._term(call[1])), INT, call[1])
-            return self.theories.divisible(body_of(number), natural(head[2]))
-        if head and head[0] in ("_", "lambda"):
-            raise Foreign(f"`{sexpr.write(head)[:60]}`")
-        raise fault(head, "expected the name of a function", "is there one `(` too many?")
+    def _of_other_theory(
+        self,
+        head: str,
+        indices: Sequence[Form],
+        args: tuple[Term, ...],
+        call: Form,
+        sort: Sort | None,
+    ) -> Term:
+        from hpilot.syntax.smtlib import passed_through
 
-    @contextmanager
-    def _binding(self, names: dict[str, AnyTerm]) -> Iterator[None]:
-        scope = self._locals
-        for name, term in names.items():
-            scope.setdefault(name, []).append(term)
-        yield
-        for name in names:
-            scope[name].pop()
+        name = sexpr.unquoted(head)
+        if not args:
+            term = passed_through.indexed_literal(name, indices) if indices else None
+            if term := term or passed_through.literal(head):
+                self._literals.update({} if indices else {head: term})
+                return term
+        standard_name, misfit = passed_through.OLDER_NAMES.get(name, name), None
+        if standard_name in passed_through.RANKS:
+            self.signature.standard &= standard_name == name
+            try:
+                return passed_through.apply(self.theories, standard_name, indices, args, call)
+            except Fault as error:  # Z3 takes more sorts than the standard does
+                misfit = error
+        if term := self._extensions().apply(name, indices, args, call, sort):
+            return term
+        if misfit is not None:
+            raise misfit
+        known = [*self.signature.functions, *filter(self._locals.get, self._locals), *ARITIES]
+        known += ["let", *BINDERS, *passed_through.RANKS]
+        hint = did_you_mean(name, known, "declare it with `declare-fun`")
+        if name in _FROM_OTHER_LANGUAGES:
+            hint = f"SMT-LIB calls it `{_FROM_OTHER_LANGUAGES[name]}`"
+        raise fault(head, f"`{name}` is not declared", hint, Undeclared)
 
-    def _let(self, expression: Group) -> Recursion[AnyTerm]:
-        bindings = _pairs(expression[1], "`(name term)`")
-        values = yield each(map(self._term, bindings.values()))
-        with self._binding(dict(zip(bindings, values, strict=True))):
-            return (yield from deeper(self._term(expression[2])))
+    def _extensions(self) -> Extensions:
+        from hpilot.syntax.smtlib.extensions import Extensions, function_name
 
-    def _quantifier(self, expression: Group) -> Recursion[AnyTerm]:
-        variables = {}
-        for name, sort in self.sorted_names(expression[1]).items():
-            if isinstance(sort, ArraySort):
-                raise Foreign("a quantifier over arrays")
-            variables[name] = variable(name, sort)
-        with self._binding(dict(variables)):
-            body = self.theories.fit((yield self._term(expression[2])), BOOL, expression[2])
-        return build.build(str(expression[0]), (body_of(body),), tuple(variables.values()))
+        def apply_named(index: Form, args: Sequence[Term], call: Form) -> Term:
+            name = function_name(index)
+            name_of(name)
+            return self._apply(name, tuple(args), call)
 
-    def _annotated(self, expression: Group) -> Recursion[AnyTerm]:
-        term: AnyTerm = yield self._term(expression[1])
-        if (label := label_of(expression)) is not None:
-            if isinstance(term, Term) and term.free:
-                raise fault(
-                    label, "a named term must have no free variable", "name the whole formula"
-                )
-            self.named.append((label, term))
-        return term
+        self.extensions = self.extensions or Extensions(self.signature, self.theories, apply_named)
+        return self.extensions
 
 
-def label_of(expression: Expression) -> Expression | None:
-    if isinstance(expression, Group) and expression[:1] == ["!"] and ":named" in expression[2:-1]:
-        return expression[expression.index(Atom(":named"), 2) + 1]
-    return None
+class _Functions(dict[str, object]):
+    def __init__(self, signature: Signature) -> None:
+        super().__init__(signature.functions)
+        self._signature = signature
+
+    def __setitem__(self, name: str, function: Form) -> None:
+        self._signature.add(name, Function(tuple(function.domain), BOOL, function.sort))
 
 
-def natural(expression: Expression) -> int:
-    if not (isinstance(expression, Atom) and re.fullmatch("[0-9]{1,18}", expression)):
-        raise fault(expression, "expected a whole number", "write digits only")
-    return int(expression)
+def check_arity(count: int, place: Form) -> None:
+    if count > MAX_ARGUMENTS:
+        message = f"a function is past the limit of {MAX_ARGUMENTS:,} arguments"
+        raise fault(place, message, "pass an array instead")
 
 
-def _pairs(expression: Expression, shape: str) -> dict[str, Expression]:
-    pairs: dict[str, Expression] = {}
-    for entry in group(expression, f"a list of {shape}"):
-        name, value = group(entry, shape, 2)
-        if name_of(name) in pairs:
-            raise fault(name, f"`{name_of(name)}` is bound twice", "rename one of them")
-        pairs[name_of(name)] = value
-    return pairs
+def _takes(function: Function, given: Sequence[Sort]) -> bool:
+    return len(given) == len(function.domain) and all(
+        sort == place or (sort, place) == (INT, REAL)
+        for sort, place in zip(given, function.domain, strict=True)
+    )
+
+
+def _at(text: str, place: Form) -> Form:
+    """A name that is part of an atom, and stands where that does."""
+    atom = sexpr.Atom(text)
+    atom.start, atom.end = getattr(place, "start", 0), getattr(place, "end", 0)
+    return atom

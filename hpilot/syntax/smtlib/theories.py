@@ -7,14 +7,13 @@ import itertools
 from collections.abc import Sequence
 
 from hpilot.logic import build
-from hpilot.logic.sexpr import Expression, Group
+from hpilot.logic.open_operators import OpenOperators
 from hpilot.logic.terms import Term, constant
-from hpilot.logic.values import BOOL, INT, REAL
-from hpilot.syntax.smtlib.sorts import AnySort, AnyTerm, Array, Arrays, body_of, fault, sort_text
-from hpilot.syntax.source import counted
+from hpilot.logic.values import BOOL, INT, REAL, Sort
+from hpilot.syntax.smtlib.forms import Form, fault, sort_text, wrong_count
+from hpilot.syntax.smtlib.signature import CORE, Signature
 
 MAX_DISTINCT = 2000  # `distinct` becomes one disequation for each pair
-CORE = ("not", "and", "or", "xor", "=>", "=", "distinct", "ite", "true", "false")
 Z3_NAMES = {"implies": "=>", "iff": "=", "if": "ite"}
 # The least and the most arguments.
 ARITIES: dict[str, tuple[int, int | None]] = {
@@ -22,98 +21,118 @@ ARITIES: dict[str, tuple[int, int | None]] = {
     **dict.fromkeys(("+", "-", "*", "distinct"), (1, None)),
     **dict.fromkeys(("xor", "=>", "=", "<=", "<", ">=", ">", "/", "div"), (2, None)),
     **dict.fromkeys(("not", "abs", "to_real", "to_int", "is_int"), (1, 1)),
-    **dict.fromkeys(("mod", "select"), (2, 2)),
-    **dict.fromkeys(("ite", "store"), (3, 3)),
+    **dict.fromkeys(("mod", "rem", "^", "**"), (2, 2)),
+    "ite": (3, 3),
+    "select": (2, None),
+    "store": (3, None),
 }
 
 
 class Theories:
-    def __init__(self) -> None:
-        self.arrays = Arrays()
-        self._quotients = build.Quotients()
+    """Each method is told where its arguments stand, so that a fault can point there."""
 
-    def fit(self, term: AnyTerm, sort: AnySort, place: Expression) -> AnyTerm:
-        if sort == REAL and isinstance(term, Term):
-            term = build.as_real(term)
-        if term.sort != sort:
-            message = f"expected {sort_text(sort)}, but this is {sort_text(term.sort)}"
-            hint = "`to_int` rounds down" if term.sort == REAL else "check the declarations"
-            raise fault(place, message, hint)
-        return term
+    def __init__(self, signature: Signature) -> None:
+        self.open = OpenOperators()
+        self._signature = signature
 
-    def apply(self, name: str, args: Sequence[AnyTerm], call: Group) -> AnyTerm:
+    def fit(self, term: Term, sort: Sort, place: Form) -> Term:
+        """The term in the given sort. An int is taken for a real, as Z3 takes it."""
+        if term.sort == sort:
+            return term
+        if (term.sort, sort) == (INT, REAL):
+            self._signature.standard = False
+            return build.as_real(term)
+        message = f"expected {sort_text(sort)}, but this is {sort_text(term.sort)}"
+        hint = "`to_int` rounds down" if term.sort == REAL else "check the declarations"
+        raise fault(place, message, hint)
+
+    def fit_all(self, args: Sequence[Term], sort: Sort, places: Sequence[Form]) -> tuple[Term, ...]:
+        for term in args:
+            if term.sort != sort:
+                return tuple(map(self.fit, args, itertools.repeat(sort), places))
+        return tuple(args)
+
+    def alike(self, args: Sequence[Term], places: Sequence[Form]) -> tuple[Term, ...]:
+        mixed = args[0].sort == INT and any(term.sort == REAL for term in args)
+        return self.fit_all(args, REAL if mixed else args[0].sort, places)
+
+    def apply(self, name: str, args: Sequence[Term], call: Form) -> Term:
         least, most = ARITIES[name]
         if len(args) < least or len(args) > (most or len(args)):
-            amount = f"{'' if most else 'at least '}{counted(least, 'argument')}"
-            message = f"`{name}` takes {amount}, but is given {len(args)}"
-            raise fault(call, message, "check the brackets")
+            raise wrong_count(call, name, least, most, len(args))
         places = call[1:]
-        if name in ("select", "store"):
-            return self._array_access(args, places)
-        if name == "ite":
-            (condition,) = self._all(args[:1], BOOL, places)
-            then, otherwise = self._alike(args[1:], places[1:])
-            chosen = build.ite(condition, body_of(then), body_of(otherwise))
-            return self.arrays.with_body(then.sort, chosen)
         if name in ("=", "distinct"):
-            return self._equations(name, self._alike(args, places), call)
+            return _equations(name, self.alike(args, places), call)
+        if name == "ite":
+            return build.ite(self.fit(args[0], BOOL, places[0]), *self.alike(args[1:], places[1:]))
         if name in CORE:
-            return _connective(name, self._all(args, BOOL, places))
-        real = name not in ("div", "mod") and any(term.sort == REAL for term in args)
-        sort = REAL if real or name in ("/", "to_real", "to_int", "is_int") else INT
-        return self._arithmetic(name, self._all(args, sort, places))
+            return _connective(name, self.fit_all(args, BOOL, places))
+        if name in ("select", "store"):
+            return self.access(name, args, places, call)
+        real = name not in ("div", "mod", "rem") and any(term.sort == REAL for term in args)
+        if real or name in ("/", "to_real", "to_int", "is_int"):
+            return self._arithmetic(name, self.fit_all([*map(build.as_real, args)], REAL, places))
+        return self._arithmetic(name, self.fit_all(args, INT, places))
 
-    def divisible(self, term: Term, divisor: int) -> Term:
-        remainder = self._quotients.divide("mod", term, constant(divisor, INT))
-        return build.equal(remainder, constant(0, INT))
-
-    def _all(self, args: Sequence[AnyTerm], sort: AnySort, at: Sequence[Expression]) -> list[Term]:
-        return [body_of(self.fit(term, sort, place)) for term, place in zip(args, at, strict=False)]
-
-    def _alike(self, args: Sequence[AnyTerm], places: Sequence[Expression]) -> list[AnyTerm]:
-        mixed = args[0].sort == INT and any(term.sort == REAL for term in args)
-        sort = REAL if mixed else args[0].sort
-        return [self.fit(term, sort, place) for term, place in zip(args, places, strict=True)]
-
-    def _equations(self, name: str, args: list[AnyTerm], call: Group) -> Term:
-        if name == "=":
-            return build.conjoin(itertools.starmap(self.arrays.equal, itertools.pairwise(args)))
-        if len(args) > MAX_DISTINCT:
-            message = f"`distinct` is past the limit of {MAX_DISTINCT:,} arguments"
-            raise fault(call, message, "order the terms, or number them by a function")
-        pairs = itertools.combinations(args, 2)
-        return build.conjoin(build.negate(self.arrays.equal(*pair)) for pair in pairs)
-
-    def _array_access(self, args: Sequence[AnyTerm], places: Sequence[Expression]) -> AnyTerm:
+    def access(self, name: str, args: Sequence[Term], places: Sequence[Form], call: Form) -> Term:
         array = args[0]
-        if not isinstance(array, Array):
+        if not array.sort.is_array:
             message = f"expected an array, but this is {sort_text(array.sort)}"
             raise fault(places[0], message, "the array comes first")
-        index = body_of(self.fit(args[1], array.sort.indices[0], places[1]))
-        if len(args) == 2:
-            return self.arrays.select(array, index)
-        return self.arrays.store(array, index, self.fit(args[2], array.sort.entry, places[2]))
+        sorts = array.sort.arguments[: -1 if name == "select" else None]
+        if len(args) != len(sorts) + 1:
+            raise wrong_count(call, name, len(sorts) + 1, len(sorts) + 1, len(args))
+        return build.build(name, (array, *map(self.fit, args[1:], sorts, places[1:])))
 
-    def _arithmetic(self, name: str, args: list[Term]) -> Term:
+    def _arithmetic(self, name: str, args: tuple[Term, ...]) -> Term:
         first = args[0]
         if name in ("<=", "<", ">=", ">"):
             chain = args if name[0] == "<" else args[::-1]
             op = name.replace(">", "<")
             return build.conjoin(build.build(op, pair) for pair in itertools.pairwise(chain))
         if name in ("/", "div", "mod"):
-            return functools.reduce(functools.partial(self._quotients.divide, name), args)
+            return functools.reduce(functools.partial(self.open.divide, name), args)
         if name == "-" and len(args) == 1:
-            return build.build("*", (constant(-1, first.sort), first))
+            return _negative(first)
         if name == "-":
-            return build.build("-", (first, build.build("+", tuple(args[1:]))))
+            return build.build("-", (first, build.build("+", args[1:])))
         if name == "is_int":
             return build.equal(first, build.as_real(build.build("to_int", (first,))))
-        return first if name == "to_real" else build.build(name, tuple(args))
+        if name in ("rem", "^", "**"):
+            self._signature.standard = False
+            return self._remainder(*args) if name == "rem" else self._power(*args)
+        return first if name == "to_real" else build.build(name, args)
+
+    def _remainder(self, dividend: Term, divisor: Term) -> Term:
+        """Z3's `rem` has the sign of the divisor."""
+        modulus = self.open.divide("mod", dividend, divisor)
+        return build.ite(build.at_most(constant(0, INT), divisor), modulus, _negative(modulus))
+
+    def _power(self, base: Term, exponent: Term) -> Term:
+        """SMT-LIB 2.7 and Z3 agree that 0 to the power of 0 is 1."""
+        is_zero = build.equal(exponent, constant(0, base.sort))
+        return build.ite(is_zero, constant(1, base.sort), self.open.power(base, exponent))
 
 
-def _connective(name: str, args: list[Term]) -> Term:
+def _negative(number: Term) -> Term:
+    return build.build("*", (constant(-1, number.sort), number))
+
+
+def _equations(name: str, args: tuple[Term, ...], call: Form) -> Term:
+    if name == "=" and len(args) == 2:
+        return build.build("=", args)
+    if name == "=":
+        return build.conjoin(itertools.starmap(build.equal, itertools.pairwise(args)))
+    if len(args) > MAX_DISTINCT:
+        message = f"`distinct` is past the limit of {MAX_DISTINCT:,} arguments"
+        raise fault(call, message, "order the terms, or number them by a function")
+    pairs = itertools.combinations(args, 2)
+    return build.conjoin(build.negate(build.equal(*pair)) for pair in pairs)
+
+
+def _connective(name: str, args: tuple[Term, ...]) -> Term:
     if name == "xor":
         return functools.reduce(lambda a, b: build.negate(build.equal(a, b)), args)
     if name == "=>":
         return build.implies(args[:-1], args[-1])
-    return build.build(name, tuple(args))
+    return build.build(name, args)
