@@ -101,7 +101,7 @@ def _checked_witness(session: _Session, sentence: Sentence, task: Task) -> dict[
     """Redlog's witnesses can be wrong, partial or infinitesimal. Raises ValueError for those."""
     witness = read_witness(session.ask(f"on rlqestdans$\nrlqea({sentence.text})"))
 
-    def decide(formula: Term) -> bool:
+    def decide(formula: Term, *_: object) -> bool:
         return bool(("false", "true").index(session.ask(f"rlqe({Sentence([formula]).text})")))
 
     structure = Structure(decide)
