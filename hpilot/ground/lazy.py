@@ -5,68 +5,49 @@ It ends with `sat` only on a model of every instance, so its verdicts are those 
 
 from __future__ import annotations
 
-import copy
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Stop, Verdict
 from hpilot.backends.smt.dialogue import Dialogue
-from hpilot.logic.terms import TRUE, Term
-from hpilot.reduce.hierarchy import Reduction
-from hpilot.reduce.instances import Instance, Instantiator, distinct, expand
+from hpilot.ground.on_demand import OnDemand
+from hpilot.logic.terms import Term
+from hpilot.reduce.instances import Instance, distinct
 from hpilot.reduce.purify import Purifier
-from hpilot.reduce.reduced import fixed_part
-from hpilot.reduce.seeds import Relations
-from hpilot.reduce.violations import Valuation, violated
-
-_MOST_PER_ROUND = 2000
+from hpilot.reduce.violations import Valuation
 
 
 class LazySearch:
     """`terms` name the reduction's applications, and `given` is what the prover has been told."""
 
-    def __init__(self, reduction: Reduction, purifier: Purifier) -> None:
+    def __init__(self, instances: OnDemand, purifier: Purifier) -> None:
+        self._instances = instances
         self._purifier = purifier
-        self._originals = reduction.terms.applications
+        self._originals = instances.terms
         self.terms = list(map(purifier, self._originals))
         by_name = {name: t for named in purifier.definitions.values() for t, name in named.items()}
         self._purified = {
             o: by_name.get(t) for o, t in zip(self._originals, self.terms, strict=True)
         }
-        self._makers = [Instantiator(s) for s in reduction.schemas if len(s.blocks) > 1 and s.size]
-        single = expand([s for s in reduction.schemas if len(s.blocks) == 1], simplify=True)
-        self.fixed = fixed_part(reduction)
-        self.given = [*single, *distinct(self._seeds())]
+        self.given = list(instances.initial)
         self.sent: set[Term] = set()
 
-    def fork(self) -> LazySearch:
-        """Another racer's search. The work so far is shared, since threads share one core."""
-        search = copy.copy(self)
-        search.given, search.sent = list(self.given), set()
-        return search
-
     def run(self, dialogue: Dialogue, most_rounds: int | None) -> Answer | None:
-        self._send(dialogue, [*self.given, *self.fixed], [])
+        self._send(dialogue, [*self.given, *self._instances.fixed], [])
         for round_number in itertools.islice(itertools.count(1), most_rounds):
             answer = dialogue.check(self.terms)
             if answer.verdict == Verdict.SAT and answer.values is None:  # the rest is unchecked
                 return Answer(Verdict.UNKNOWN, detail=answer.detail)
             if answer.verdict != Verdict.SAT or self._is_model(answer, dialogue):
                 return answer
-            if round_number.bit_count() == 1:  # hunches cost more than a round, so they thin out
-                for hunch in self._hunches(self._valuation(answer)):
-                    answer = dialogue.check(self.terms, assuming=hunch)
+            if round_number.bit_count() == 1:  # guesses cost more than a round, so they thin out
+                for guess in self._instances.guesses(self._valuation(answer)):
+                    formulas = dict.fromkeys([*guess.constraints, *guess.instances()])
+                    answer = dialogue.check(self.terms, list(map(self._purifier, formulas)))
                     if answer.values is not None and self._is_model(answer, dialogue):
                         return answer
         return None
-
-    def _seeds(self) -> Iterator[Instance]:
-        relations = Relations([fact.formula for fact in self.fixed])
-        for maker in self._makers:
-            blocks = maker.schema.blocks
-            if len(blocks) == 2 and blocks[0].rows == blocks[1].rows:
-                yield from map(maker.instance, relations.pairs(blocks[0].rows))
 
     def _valuation(self, answer: Answer) -> Valuation:
         values = answer.values or {}
@@ -75,11 +56,7 @@ class LazySearch:
     def _is_model(self, answer: Answer, dialogue: Dialogue) -> bool:
         """If it is none, the prover is told why."""
         valuation = self._valuation(answer)
-        found = [
-            maker.instance(choice)
-            for maker in self._makers
-            for choice in itertools.islice(violated(maker.schema, valuation), _MOST_PER_ROUND)
-        ]
+        found = self._instances.violated(valuation)
         if not found and not valuation.clashes:
             return True
         found, told = list(distinct(found)), len(self.sent)
@@ -98,13 +75,3 @@ class LazySearch:
         fresh = [formula for formula in dict.fromkeys(formulas) if formula not in self.sent]
         dialogue.add(fresh)
         self.sent.update(fresh)
-
-    def _hunches(self, valuation: Valuation) -> Iterator[list[Term]]:
-        """The first hunch of every axiom together, then the second, and so on."""
-        makers = [(m, m.schema.shortcut) for m in self._makers if m.schema.shortcut is not None]
-        for hunches in itertools.zip_longest(*(s.hunches(valuation) for _, s in makers)):
-            formulas: list[Term] = []
-            for (maker, _), hunch in zip(makers, hunches, strict=True):
-                constraints, pairs = hunch or ((), ())
-                formulas += [*constraints, *(maker.instance(pair).formula for pair in pairs)]
-            yield [self._purifier(f) for f in dict.fromkeys(formulas) if f is not TRUE]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,16 +11,19 @@ from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.provers import SmtProver
 from hpilot.ground.lazy import LazySearch
+from hpilot.ground.on_demand import OnDemand
 from hpilot.locality.support.neighbours import Neighbours
 from hpilot.logic.budget import OutOfTime, checkpoint, within
-from hpilot.logic.terms import Symbol
+from hpilot.logic.cached import cached
+from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import INT
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, purifiable
 
-_LAZY_ABOVE = 1500
+_LARGE_ABOVE = 1500  # terms
+_LAZY_ABOVE = 1500  # instances
 _EAGER_UP_TO = 50_000
 _MOST_LAZY_ROUNDS = 5
 _LAZY_SECONDS_ON_A_CHAIN = 1.0
@@ -41,27 +43,22 @@ class Ground(NamedTuple):
 
 
 class GroundSolver:
-    """Racers share it, so the problem is written out only once."""
-
     def __init__(
         self, reduction: Reduction, separate: bool = True, forced: Features | None = None
     ) -> None:
         self.reduction = reduction
         self._separate = separate
         self._forced = forced or Features()
-        self._lock = threading.Lock()
         self._written: dict[frozenset[Symbol], ReducedProblem] = {}
-        self._lazy_start: LazySearch | None = None
         formulas = [instance.formula for instance in fixed_part(reduction)]
         bodies = [schema.clause.body for schema in reduction.schemas]
         self.features = features_of([*formulas, *bodies, *reduction.terms.applications])
 
     def written_for(self, prover: Prover) -> ReducedProblem:
         purified = self._purified(prover)
-        with self._lock:
-            if purified not in self._written:
-                self._written[purified] = ReducedProblem(self.reduction, purified)
-            return self._written[purified]
+        if purified not in self._written:
+            self._written[purified] = ReducedProblem(self.reduction, purified)
+        return self._written[purified]
 
     def _purified(self, prover: Prover) -> frozenset[Symbol]:
         """An SMT prover's own congruence beats n * n clauses, except for nonlinear problems and
@@ -104,9 +101,10 @@ class GroundSolver:
         )
 
     def decide(self, prover: Prover, meter: Meter, with_values: bool) -> Ground:
-        if isinstance(prover, SmtProver) and self.is_lazy(prover):
-            ground = self._lazily(prover, meter)
-            if ground is not None:
+        if isinstance(prover, SmtProver):
+            if self._is_large() and (ground := self._by_literals(prover, meter)):
+                return ground
+            if self.is_lazy(prover) and (ground := self._lazily(prover, meter)):
                 return ground
         reduced = self.written_for(prover)
         # Values of ground terms are no model of a base axiom with functions or free sorts.
@@ -126,11 +124,8 @@ class GroundSolver:
     def _lazily(self, prover: SmtProver, meter: Meter) -> Ground | None:
         """None if that does not converge, and all instances at once are the better bet."""
         rounds = _MOST_LAZY_ROUNDS if self.reduction.size <= _EAGER_UP_TO else None
-        with self._lock:
-            if self._lazy_start is None:
-                purifier = Purifier(self.reduction.clausifier, self._lazily_purified())
-                self._lazy_start = LazySearch(self.reduction, purifier)
-        search = self._lazy_start.fork()
+        purifier = Purifier(self.reduction.clausifier, self._lazily_purified())
+        search = LazySearch(self._on_demand, purifier)
         features = self.features._replace(functions=any(term.args for term in search.terms))
         # A chain is hard for its cases and not for its size, and each round goes through them.
         seconds = _LAZY_SECONDS_ON_A_CHAIN if rounds and self._chain_of_arrays() else None
@@ -145,9 +140,32 @@ class GroundSolver:
             answer = Answer(Verdict.UNKNOWN, ending.stop, str(ending))
         if answer is None:
             return None
-        count = len(search.given) + self.reduction.instances_passed_down
-        given = [*search.given, *search.fixed]
-        return Ground(answer, given, Task([], search.terms), count, len(search.sent), lazy=True)
+        return self._partial_ground(answer, search.given, search.terms, len(search.sent))
+
+    def _partial_ground(
+        self, answer: Answer, instances: list[Instance], terms: list[Term], clauses: int
+    ) -> Ground:
+        count = len(instances) + self.reduction.instances_passed_down
+        given = [*instances, *self._on_demand.fixed]
+        return Ground(answer, given, Task([], terms), count, clauses, lazy=True)
+
+    @cached
+    def _on_demand(self) -> OnDemand:
+        return OnDemand(self.reduction)
+
+    def _is_large(self) -> bool:
+        reduction, features = self.reduction, self.features
+        is_plain = not (features.nonlinear or features.quantifiers or features.beyond_arithmetic)
+        is_free = self._separate and not reduction.settings.eager
+        return is_plain and is_free and len(reduction.terms.applications) > _LARGE_ABOVE
+
+    def _by_literals(self, prover: Prover, meter: Meter) -> Ground | None:
+        from hpilot.ground.large import LiteralSearch
+
+        search = LiteralSearch(self._on_demand, self.reduction.clausifier, prover, meter)
+        if (answer := search.run()) is None:
+            return None
+        return self._partial_ground(answer, search.given, search.terms, search.clauses)
 
     def _lazily_purified(self) -> frozenset[Symbol]:
         """Axioms over an order imply congruence, or nearly so; a prover's own would be a cost."""
