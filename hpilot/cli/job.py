@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -48,6 +48,17 @@ class Job:
 
     def limited(self) -> AbstractContextManager[object]:
         return watched(self.remaining, self._most_resident_mb)
+
+    @contextmanager
+    def limited_to(self, seconds: float | None) -> Iterator[None]:
+        """A script's own `:timeout`, which holds for one check, and within `--timeout`."""
+        kept, remaining = (self.options, self.started), self.remaining
+        if seconds is not None and (remaining is None or seconds < remaining):
+            self.options, self.started = self.options._replace(timeout=seconds), time.monotonic()
+        try:
+            yield
+        finally:
+            self.options, self.started = kept
 
     def printing(self) -> AbstractContextManager[object]:
         """For making the text of a model, which can be far larger than the model. An answer that
