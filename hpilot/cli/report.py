@@ -40,6 +40,7 @@ def report_of(result: Result, arguments: Arguments, as_smtlib: bool) -> Report:
         from hpilot.syntax.notation import show_origin
 
         report.out.extend(map(show_origin, result.core))
+        report.out.extend(f"lemma: {printable(lemma)}" for lemma in result.lemmas)
     if result.verdict == Verdict.UNKNOWN:
         report.err.append(f"{printable(result.file)}: unknown ({result.reason}): {result.detail}")
     if result.candidate is not None and result.candidate.values:
@@ -101,4 +102,6 @@ def _certificate(problem: Problem, result: Result) -> bytes | None:
 
     if result.model is not None and result.model.total:
         return model_certificate(problem, result.model.structure).encode()
-    return refutation_certificate(result._refutation).encode() if result._refutation else None
+    if not result._refutation:
+        return None
+    return refutation_certificate(result._refutation, result._proofs).encode()

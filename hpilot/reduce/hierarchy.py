@@ -62,6 +62,7 @@ class Reduction:
         self.terms = GroundTerms()
         self.instances_passed_down = 0
         self._planner = Planner(
+            self.terms,
             declared_levels=settings.declared_levels,
             arrays_first=settings.arrays_first,
             keep_base=settings.keep_base and settings.quantifiers,

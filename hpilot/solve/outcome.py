@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hpilot.logic.structure import Structure
     from hpilot.models.counterexample import Counterexample
     from hpilot.reduce.instances import Instance
+    from hpilot.reduce.lemma import Lemma
 
 
 class Outcome(NamedTuple):
@@ -18,7 +19,8 @@ class Outcome(NamedTuple):
 
     question: equal for two racers that gave their provers the same problem
     structure: the model; with `unknown`, one that is unconfirmed
-    refutation: what the prover was given, in one part or in one for each lemma
+    refutation: what the prover was given, in one part or in several
+    lemmas: what was proved on the way; instances of them have their statements as origins
     not_local: why satisfiable instances showed nothing
     counterexample: with `unknown`, values that satisfy all but some axioms
     """
@@ -32,6 +34,7 @@ class Outcome(NamedTuple):
     fragments: Sequence[str] = ()
     structure: Structure | None = None
     refutation: Sequence[Sequence[Instance]] = ()
+    lemmas: Sequence[Lemma] = ()
     not_local: str = ""
     counterexample: Counterexample | None = None
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hpilot.models.counterexample import Counterexample
     from hpilot.models.model import Model
     from hpilot.reduce.instances import Instance
+    from hpilot.reduce.lemma import Lemma
 
 
 class RacerReport(NamedTuple):
@@ -47,7 +48,9 @@ class Result:
         self.counterexample: Counterexample | None = None
         self.checked = False
         self.core: list[Origin] | None = None
+        self.lemmas: list[str] = []
         self._refutation: Sequence[Instance] = ()
+        self._proofs: Sequence[Lemma] = ()
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.file}: warning: {message}")
@@ -73,6 +76,8 @@ class Result:
             report["counterexample"] = self.counterexample.to_json()
         if self.core is not None:
             report["core"] = [origin._asdict() for origin in self.core]
+        if self.lemmas:
+            report["lemmas"] = self.lemmas
         return report
 
     def __repr__(self) -> str:

@@ -91,6 +91,7 @@ def _record(result: Result, workspace: Workspace, entry: Entry, outcome: Outcome
         return
     result.verdict, result.justification = outcome.verdict, outcome.justification
     result.prover, result.model = entry.progress.prover, model
+    result.lemmas = list(map(str, outcome.lemmas))
     if options.core or options.wants_model:
         from hpilot.solve.evidence import add_evidence
 
