@@ -16,6 +16,7 @@ from hpilot.solve.options import Options
 from hpilot.solve.outcome import Outcome
 from hpilot.solve.result import RacerReport, Result
 from hpilot.solve.schedule import Entry, Schedule, Status
+from hpilot.solve.strategies.finite import smallest_model
 from hpilot.solve.strategies.table import strategies_for
 from hpilot.solve.threads import prepare_to_fork
 from hpilot.solve.workspace import Workspace
@@ -82,6 +83,8 @@ def _record(result: Result, workspace: Workspace, entry: Entry, outcome: Outcome
     result.fragments = list(outcome.fragments)
     result.counterexample = outcome.counterexample
     model = None
+    if outcome.structure is not None and outcome.verdict == Verdict.SAT and options.model:
+        outcome = outcome._replace(structure=smallest_model(workspace, outcome.structure))
     if outcome.structure is not None:
         from hpilot.models.model import Model
 

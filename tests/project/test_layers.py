@@ -16,6 +16,7 @@ LAYERS = [
     "reduce",
     "models",
     "ground",
+    "finite",
     "definitions",
     "counterexamples",
     "heaps",

@@ -5,12 +5,13 @@ from __future__ import annotations
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.strategies.direct import Direct
+from hpilot.solve.strategies.finite import FiniteModels
 from hpilot.solve.strategies.reduced import Reduced
 from hpilot.solve.strategies.refined import Refined
 from hpilot.solve.strategies.stepwise import Stepwise
 from hpilot.solve.strategy import Evidence, Strategy
 
-STRATEGIES: list[type[Strategy]] = [Reduced, Direct, Refined, Stepwise]
+STRATEGIES: list[type[Strategy]] = [Reduced, Direct, Refined, Stepwise, FiniteModels]
 
 
 def strategies_for(problem: Problem, options: Options) -> list[Strategy]:
