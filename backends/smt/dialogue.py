@@ -71,7 +71,7 @@ class Dialogue:
                 self._printer.assertion(formula, f"core.{number}")
         else:
             self.add(task.formulas)
-        request = self._value_request(() if task.whole_model else task.wanted) + task.follow_up
+        request = self._value_request(() if task.whole_model else task.wanted)
         request += "(get-model)" * task.whole_model
         # A script starts on the first line, so that errors name the user's own lines.
         script = self._printer.take().replace("\n", " ", 1) + (task.script or "")
@@ -80,7 +80,7 @@ class Dialogue:
             self._channel.close_input()
         answer = read_verdict(self._channel)
         if answer.verdict == Verdict.UNSAT:
-            request = task.follow_up or "(get-unsat-core)" * task.core
+            request = "(get-unsat-core)" * task.core
         if not request or answer.verdict == Verdict.UNKNOWN:
             return answer._replace(values={} if answer.verdict == Verdict.SAT else None)
         self._channel.send(f'{request}\n(echo "{_END}")\n')
@@ -90,8 +90,8 @@ class Dialogue:
         return answer
 
     def _with_reply(self, answer: Answer, reply: str, task: Task) -> Answer:
-        if task.follow_up or reply.startswith("(error"):
-            return answer._replace(reply=reply)
+        if reply.startswith("(error"):
+            return answer
         if answer.verdict == Verdict.UNSAT:
             numbers = {int(number) for number in re.findall(r"core\.([0-9]{1,9})", reply)}
             return answer._replace(core=sorted(n for n in numbers if n < len(task.formulas)))

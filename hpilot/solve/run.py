@@ -12,6 +12,7 @@ from hpilot.backends.runner import command_of
 from hpilot.logic.budget import OutOfTime, TooLarge, within
 from hpilot.logic.errors import ProverError
 from hpilot.logic.problem import Problem
+from hpilot.preprocess.arrays import arrays_as_functions
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import Outcome
 from hpilot.solve.result import RacerReport, Result
@@ -34,6 +35,7 @@ def run(
     """
     started = time.monotonic()
     prepare_to_fork()
+    problem = arrays_as_functions(problem)
     result = Result(problem.name)
     result.warnings = [warning.headline for warning in problem.warnings]
     options, missing = _with_installed_provers(options)

@@ -94,8 +94,7 @@ class Direct(Strategy):
         if not self._as_written or problem.script is None:
             return None
         if warm.is_allowed():
-            levels = problem.script().split("\n(push 1)")
-            return check_levels(command_of(self._prover), levels, meter)
+            return check_levels(command_of(self._prover), problem.script_levels(), meter)
         script = problem.script() if self.prover == "z3" else problem.standard_script()
         return None if script is None else meter.ask(self._prover, Task([], script=script))
 

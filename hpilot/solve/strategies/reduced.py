@@ -47,7 +47,7 @@ class Reduced(Strategy):
 
     @classmethod
     def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
-        if options.process and not problem.foreign:
+        if options.process:
             yield from (cls(problem, options, rank) for rank in range(len(options.provers) or 2))
 
     def head_start(self) -> float:
