@@ -31,7 +31,8 @@ def run(
 ) -> Result:
     """`options.timeout` runs from now. `before` may look at the reduction before any prover.
 
-    `status` is told many times a second who is racing, and may end the run by raising an error.
+    `status` is told many times a second who is racing. It may raise an error to end the run,
+    or OutOfTime to end it as the time limit would.
     """
     started = time.monotonic()
     prepare_to_fork()

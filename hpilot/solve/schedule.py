@@ -13,6 +13,7 @@ from typing import Any
 from hpilot.backends.fork import Send
 from hpilot.backends.prover import Stop, Verdict
 from hpilot.backends.race import Race, Racer, available_cores
+from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import DisagreementError, InputError, ProverError, clipped
 from hpilot.solve import head_start
 from hpilot.solve.outcome import UNSUITED, Outcome
@@ -98,8 +99,7 @@ class Schedule:
                     if isinstance(entry.error, FATAL_ERRORS):
                         raise entry.error
                 if status is not None:
-                    running = [e for e in self._remaining() if e.fork is not None]
-                    status([f"{e.progress.prover} ({e.strategy.form})".strip() for e in running])
+                    self._show(status)
         self._compare_answers()
         return self._winner()
 
@@ -128,6 +128,14 @@ class Schedule:
             entry.seconds, entry.stop = time.monotonic() - started, Stop.FINISHED
             for progress in (*messages, last):
                 self._note(entry, progress)
+
+    def _show(self, status: Status) -> None:
+        running = [entry for entry in self._remaining() if entry.fork is not None]
+        try:
+            status([f"{e.progress.prover} ({e.strategy.form})".strip() for e in running])
+        except OutOfTime:
+            for entry in self._remaining():
+                entry.limit_to(-math.inf)
 
     def _remaining(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.stop is None]
