@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from hpilot.backends.registry import NAMES
 from hpilot.logic.budget import TooLarge
-from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.result import Result
@@ -39,9 +38,6 @@ def reduce(problem: Problem | Iterable[Any], *, eager: bool = False) -> ReducedP
     from hpilot.reduce.reduced import ReducedProblem, purifiable
 
     problem = problem if isinstance(problem, Problem) else _from_z3(problem)
-    if problem.foreign:
-        message = "this theory cannot be reduced, though `solve` takes it"
-        raise InputError([problem.warnings[0]._replace(severity="error", message=message)])
     try:
         reduction = Workspace(problem, Options(eager=eager)).solver().reduction
         return ReducedProblem(reduction, purifiable(reduction))

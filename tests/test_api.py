@@ -61,7 +61,7 @@ def test_z3_formulas():
     injective = z3.ForAll([x, y], z3.Implies(f(x) == f(y), x == y))
     assert hpilot.solve([injective, f(x) == 3, x == -4]).model.evaluate("f'", -4) == 3
     assert hpilot.solve([injective, f(1) == f(2)]).verdict == "unsat"
-    assert hpilot.solve([z3.BitVec("v", 4) + 1 == 0]).justification == "direct"
+    assert hpilot.solve([z3.BitVec("v", 4) + 1 == 0]).justification == "locality"
     assert hpilot.solve([]).verdict == "sat"
 
 
