@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, NamedTuple
 
 from hpilot.backends.prover import Verdict
 from hpilot.cli.job import Job
 from hpilot.logic import sexpr
 from hpilot.logic.budget import OutOfTime
-from hpilot.logic.errors import Diagnostic, printable
+from hpilot.logic.errors import Diagnostic, InputError, printable
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Undetermined
 from hpilot.logic.terms import Term, constant
@@ -18,7 +17,7 @@ from hpilot.logic.values import BOOL, Element
 from hpilot.logic.walk import subterms
 from hpilot.preprocess.arrays import arrays_as_functions
 from hpilot.solve.result import Result
-from hpilot.syntax.smtlib.script import LEFT_TO_Z3, Command
+from hpilot.syntax.smtlib.script import LEFT_TO_Z3, NO_FORMULA, Command
 from hpilot.version import __version__
 
 if TYPE_CHECKING:
@@ -87,6 +86,11 @@ class Session:
         if command.problem is not None:
             self._decide(command, command.problem, model, core)
             return
+        if command.name == "check-sat":  # a script of declarations alone is legal, but suspect
+            if self._job.arguments.json or self._job.console.in_batch:
+                raise InputError([command.diagnostic(NO_FORMULA, hint="add `(assert ...)`")])
+            self._job.console.err(command.diagnostic(NO_FORMULA, "warning").headline)
+            return
         if command.name == "get-model" and self._last and self._model_was_shown:
             self._model_was_shown = False
             return
@@ -110,7 +114,7 @@ class Session:
         if problem.native_arrays:
             with job.limited():
                 problem = arrays_as_functions(problem)
-        with getattr(job, "limited_to", nullcontext)(check.seconds):
+        with job.limited_to(check.seconds):
             result = job.decide(problem, model, core)
         self._last = _Answered(check, problem, result)
         self._model_was_shown = job.arguments.model and result.model is not None
@@ -186,7 +190,7 @@ class Session:
             raise Refusal(f"`{name}` needs a check that answered {needed}, with no change since")
         result = last.result
         if (result.model if needed == Verdict.SAT else result.core) is None:
-            with getattr(self._job, "limited_to", nullcontext)(last.check.seconds):
+            with self._job.limited_to(last.check.seconds):
                 again = self._job.solve(last.problem, needed == Verdict.SAT, needed != Verdict.SAT)
             result.model, result.core = again.model, again.core
         if needed == Verdict.UNSAT:

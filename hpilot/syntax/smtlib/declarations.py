@@ -19,6 +19,7 @@ DECLARING = {
     "declare-var": (2, 2),
     "declare-fun": (3, 3),
     "declare-sort": (1, 2),
+    "declare-sort-parameter": (1, 1),
     "define-const": (3, 3),
     "define-fun": (4, 4),
     "define-fun-rec": (4, 4),
@@ -60,6 +61,8 @@ def declare(command: Form, reader: TermReader) -> Contribution:
         signature.declare_sort(command[1], SortDefinition(tuple(bound.values()), body))
     elif name == "declare-sort":
         signature.declare_sort(command[1], _free_sort(command))
+    elif name == "declare-sort-parameter":
+        signature.declare_sort(command[1], SortDefinition((), sort_parameter(name_of(command[1]))))
     else:
         from hpilot.syntax.smtlib.datatypes import declare_datatypes
 

@@ -29,8 +29,8 @@ _ON_SETS: dict[str, tuple[int | None, Callable[..., Term]]] = {
 _COUNTING = {"at-most": "<=", "pble": "<=", "at-least": ">=", "pbge": ">=", "pbeq": "="}
 _ORDERS = ("partial-order", "linear-order", "tree-order", "piecewise-linear-order")
 _OF_CVC5 = re.compile(
-    r"(set|rel|bag|table|tuple|nullable|ff|int|real|str|seq)\..*|ff-?[0-9]+|#f[0-9]+m[0-9]+"
-    r"|tuple|eqrange|[ip]i?and|sqrt|exp|(arc)?(sin|cos|tan|csc|sec|cot)|(div|mod|/)_total|bv\w+"
+    r"(set|rel|bag|table|tuple|nullable|ff|int|real|str|seq)\..*|ff-?[0-9]+"
+    r"|bag|tuple|eqrange|[ip]i?and|sqrt|exp|(arc)?(sin|cos|tan|csc|sec|cot)|(div|mod|/)_total|bv\w+"
 )
 
 
@@ -60,13 +60,13 @@ class Extensions:
             return term
         if not all(isinstance(part, str) and part[0] not in '|"' for part in indices):
             return None
-        if sexpr.quoted(name) != name and not _OF_CVC5.fullmatch(name):
+        if sexpr.quoted(name) != name:
             return None
         operator = Operator(name, sort or BOOL, tuple(map(str, indices)), sort is not None)
-        found = _sort_by_prover(operator, tuple(term.sort for term in args))
-        if found is None:
-            return None
-        return self._theories.open.theory(operator._replace(sort=found), args)
+        for given in dict.fromkeys([tuple(args), tuple(map(build.as_real, args))]):
+            if found := _sort_by_prover(operator, tuple(term.sort for term in given)):
+                return self._theories.open.theory(operator._replace(sort=found), given)
+        return None
 
     def _written_out(
         self, name: str, indices: Sequence[Form], args: Sequence[Term], call: Form
@@ -79,9 +79,12 @@ class Extensions:
             return None
         if name == "map":
             points = _points(args[0], call[1])
-            cells = [self._theories.access("select", [a, *points], call[1:], call) for a in args]
+            cells = [
+                self._theories.access("select", [array, *points], [at] * (1 + len(points)), call)
+                for array, at in zip(args, call[1:], strict=True)
+            ]
             return build.build("lambda", (self._apply_named(indices[0], cells, call),), points)
-        if name == "update-field" or name == "update":
+        if name in ("update-field", "update"):
             return self._updated(indices[0], args, call)
         if name in (*_ORDERS, "transitive-closure"):
             if len(args) != 2:
@@ -208,10 +211,12 @@ def _sort_by_prover(operator: Operator, domain: tuple[Sort, ...]) -> Sort | None
     text = f"(as {text} {sort_text(opaque(operator.sort))})" if operator.qualified else text
     text = f"({text} {' '.join(f'x!{n}' for n in range(len(domain)))})" if domain else text
     opening = "".join([*(f"(declare-sort {s.name} 0)" for s in stand_ins.values()), *constants])
-    found = _ask_cvc5(opening, text) if _OF_CVC5.fullmatch(operator.name) else None
+    found = None
+    if _OF_CVC5.fullmatch(operator.name):  # some take functions, which are arrays to us
+        found = _ask_cvc5(opening, text) or _ask_cvc5(opening.replace("(Array ", "(-> "), text)
     names = Signature()
     names.sorts = {name.name: SortDefinition((), sort) for sort, name in stand_ins.items()}
-    names.text = " set.member" if found else ""  # so that `Set` is read as its prover means it
+    names.finite_sets = found is not None
     try:
         reply = found or _ask_z3(opening, text)
         return names.sort(sexpr.read_plain(reply)[0]) if reply else None
@@ -235,7 +240,7 @@ def _ask_cvc5(opening: str, term: str) -> str | None:
 
         solver = cvc5.Solver(cvc5.TermManager())
         parser, language = cvc5.InputParser(solver), cvc5.InputLanguage.SMT_LIB_2_6
-        parser.setStringInput(language, f"(set-logic ALL){opening}", "")
+        parser.setStringInput(language, f"(set-logic HO_ALL){opening}", "")
         while not (command := parser.nextCommand()).isNull():
             command.invoke(solver, parser.getSymbolManager())
         parser.setStringInput(language, term, "")

@@ -76,9 +76,10 @@ class Original(NamedTuple):
         from hpilot.syntax.smtlib.standard import standard_script
 
         commands = [*chain.from_iterable(self.levels), *self.assumed]
-        if not all(command.standard for command in commands):
-            return None
-        return standard_script("\n".join(command.text for command in commands))
+        text = "\n".join(command.text for command in commands)
+        if self.logic.startswith("HO_"):  # a logic of cvc5's own, in which functions are terms
+            return f"(set-logic HO_ALL)\n{standard_script(text)}"
+        return standard_script(text) if all(command.standard for command in commands) else None
 
     def _opening(self) -> str:
         lines = [

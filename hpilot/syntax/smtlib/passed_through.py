@@ -119,7 +119,7 @@ _WIDEST_LITERAL = 2**16  # a wider one is not written out in digits
 
 
 def literal(atom: str) -> Term | None:
-    """A string or bit-vector literal."""
+    """A literal that is one token."""
     if atom[0] == '"':
         # Z3 reads each byte as a character. The standard has escapes for what is not printable.
         data = atom.encode("utf-8", "replace")
@@ -127,6 +127,9 @@ def literal(atom: str) -> Term | None:
         return build.build("theory", (), Operator(text, STRING))
     if _BITS.fullmatch(atom):
         return _bits(int(f"0{atom[1:]}", 0), (len(atom) - 2) * (4 if atom[1] == "x" else 1))
+    if member := re.fullmatch("#f([0-9]+)m([0-9]{1,4000})", atom):  # of a finite field, for cvc5
+        sort = Sort("FiniteField", False, (int(member[2]),))
+        return build.build("theory", (), Operator(f"ff{member[1]}", sort, qualified=True))
     return None
 
 

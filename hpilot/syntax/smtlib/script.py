@@ -40,9 +40,10 @@ _LEFT_TO_Z3 = (
     "minimize set-initial-value set-simplifier simplify"
 )
 LEFT_TO_Z3 = frozenset(_LEFT_TO_Z3.split())
+NO_FORMULA = "the file has no formula"
 _ANY = (0, MAX_NESTING)
 _WITHOUT_ARGUMENTS = (
-    "exit get-assertions get-assignment get-model get-proof get-unsat-assumptions "
+    "exit get-assertions get-assignment get-model get-unsat-assumptions "
     "get-unsat-core labels reset reset-assertions"
 )
 # The least and the most arguments of each command.
@@ -52,7 +53,7 @@ _COMMANDS = {
     **dict.fromkeys(("check-sat-assuming", "echo", "get-info", "get-option"), (1, 1)),
     **dict.fromkeys(("get-value", "set-logic"), (1, 1)),
     **dict.fromkeys(("set-info", "set-option"), (1, 2)),
-    **dict.fromkeys(("push", "pop"), (0, 1)),
+    **dict.fromkeys(("push", "pop", "get-proof"), (0, 1)),
     **dict.fromkeys(("eval", "check-sat-using"), (1, MAX_NESTING)),
     **dict.fromkeys(("check-sat", *LEFT_TO_Z3), _ANY),
 }
@@ -314,11 +315,12 @@ def malformed(error: sexpr.Malformed) -> Fault:
 
 
 def final_check(script: Script, source: Source) -> Command:
-    return script._check(Command("check-sat", (), source, len(source.text)))
+    return script._check(Command("check-sat", (), source, len(source.text.rstrip())))
 
 
 def read_script(source: Source) -> list[Command]:
-    """Every command up to `exit`. A file with assertions and no check gets one at its end."""
+    """Every command up to `exit`. A file with no check gets one at its end, which has no problem
+    if nothing is asserted."""
     script, commands = Script(), []
     try:
         for expression in sexpr.read_commands(source.text, max_depth=MAX_NESTING):
@@ -331,14 +333,23 @@ def read_script(source: Source) -> list[Command]:
     except sexpr.Malformed as error:
         source.report(malformed(error))
     if not source.errors and not any(command.problem for command in commands):
-        if not script.has_assertions:
-            end = len(source.text.rstrip())
-            source.report(Fault("the file has no formula", end, hint="add `(assert ...)`"))
+        if all(command.name.startswith("set-") for command in commands):
+            source.report(_no_formula(source))
         ends_itself = bool(commands) and commands[-1].name == "exit"
-        commands.insert(len(commands) - ends_itself, final_check(script, source))
+        check = final_check(script, source)
+        check = check if script.has_assertions else check._replace(problem=None)
+        commands.insert(len(commands) - ends_itself, check)
     source.stop_on_errors()
     return commands
 
 
 def read_problems(source: Source) -> list[Problem]:
-    return [command.problem for command in read_script(source) if command.problem is not None]
+    problems = [command.problem for command in read_script(source) if command.problem is not None]
+    if not problems:
+        source.report(_no_formula(source))
+        source.stop_on_errors()
+    return problems
+
+
+def _no_formula(source: Source) -> Fault:
+    return Fault(NO_FORMULA, len(source.text.rstrip()), hint="add `(assert ...)`")

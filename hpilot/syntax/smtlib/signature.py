@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 from hpilot.logic.datatypes import Datatype, instantiated
@@ -40,9 +41,9 @@ _PLAIN_SORTS = {
 _INDEXED_SORTS = {"BitVec": (1,), "FloatingPoint": (2, 2), "FiniteField": (2,)}
 # The least number of arguments, and whether more may follow.
 _APPLIED_SORTS = {
-    **dict.fromkeys(("Array", "->"), (2, True)),
+    **dict.fromkeys(("Array", "->", "=>"), (2, True)),
     **dict.fromkeys(("Seq", "RegEx", "Set", "FiniteSet", "Bag", "Nullable"), (1, False)),
-    **dict.fromkeys(("Tuple", "Relation", "Table"), (1, True)),
+    **dict.fromkeys(("Tuple", "Relation", "Table"), (0, True)),
 }
 _FINITE_SET_OPERATOR = re.compile(r"[\s(](set|rel)\.[a-z]")
 
@@ -85,9 +86,9 @@ class Signature:
         self.instances: dict[Datatype, dict[Sort, None]] = {}
         self.text = ""
         self.has_arrays = False
-        self.higher_order = False  # a function's name is then a term too
+        self.higher_order = False  # a function is then a term too, namely an array
         self.standard = True  # cleared on meeting what only Z3 reads
-        self._sets_are_finite: bool | None = None
+        self.finite_sets: bool | None = None
 
     def add(self, name: str, function: Function | Family) -> None:
         self.functions.setdefault(name, []).append(function)
@@ -133,6 +134,9 @@ class Signature:
         definition = self.sorts.get(name)
         if not rest and definition is None and name in _PLAIN_SORTS:
             return _PLAIN_SORTS[name]
+        if definition is not None and definition.body == sort_parameter(name) and not rest:
+            message = f"`{name}` stands for any sort, and H-PILoT reads no polymorphic functions"
+            raise fault(head, message, "declare the function for each sort that it is used at")
         if definition is None and name not in _APPLIED_SORTS and name not in _PLAIN_SORTS:
             known = [*_PLAIN_SORTS, "Array", "Seq", *self.sorts]
             hint = did_you_mean(name, known, "declare it with `declare-sort`")
@@ -162,22 +166,26 @@ class Signature:
     def _built_in(self, name: str, args: list[Sort]) -> Sort:
         if name == "Set" and not self._has_finite_sets():
             name, args, self.standard = "Array", [*args, BOOL], False
-        if name in ("Array", "->"):
+        if name == "->":  # a function of several arguments takes them one by one
+            self.has_arrays = self.higher_order = True
+            return reduce(lambda cell, index: array_sort(index, cell), reversed(args))
+        if name in ("Array", "=>"):
             self.has_arrays = True
-            self.higher_order |= name == "->"
             self.standard &= name == "Array" and len(args) == 2
             return array_sort(*args)
         if name in ("Relation", "Table"):
-            name, args = "Set" if name == "Relation" else "Bag", [Sort("Tuple", False, (*args,))]
+            name, args = "Set" if name == "Relation" else "Bag", [self._built_in("Tuple", args)]
+        if not args:
+            return _PLAIN_SORTS["UnitTuple"]
         spellings = {("Seq", CHARACTER): STRING, ("RegEx", STRING): REGULAR}
         return spellings.get((name, args[0])) or Sort(name, False, tuple(args))
 
     def _has_finite_sets(self) -> bool:
         """`(Set T)` is an array to Bool for Z3, and a finite set for cvc5. Only the operators that
         a script uses tell which it means."""
-        if self._sets_are_finite is None:
-            self._sets_are_finite = _FINITE_SET_OPERATOR.search(self.text) is not None
-        return self._sets_are_finite
+        if self.finite_sets is None:
+            self.finite_sets = _FINITE_SET_OPERATOR.search(self.text) is not None
+        return self.finite_sets
 
 
 def _indexed_sort(form: Form) -> Sort:
@@ -185,7 +193,8 @@ def _indexed_sort(form: Form) -> Sort:
     least = _INDEXED_SORTS.get(name)
     if least is None:
         raise fault(form[1], f"there is no sort `{name}`", did_you_mean(name, _INDEXED_SORTS))
-    indices = tuple(map(natural, form[2:]))
+    is_order = name == "FiniteField" and re.fullmatch("[0-9]{1,4000}", str(form[-1]))
+    indices = tuple(map(int if is_order and len(form) == 3 else natural, form[2:]))
     if len(indices) != len(least) or min(indices) < least[0]:
         message = f"`{name}` takes {counted(len(least), 'number')} of at least {least[0]}"
         raise fault(form, message, "write `(_ BitVec 8)` or `(_ FloatingPoint 8 24)`")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -44,7 +45,8 @@ if TYPE_CHECKING:
 
 _NUMBER = r"-?[0-9]+(\.[0-9]*)?"
 _ABSTRACT_VALUE = r"@(.*)_([0-9]{1,9})"
-_SPECIAL_FORMS = frozenset(("let", "!", "as", "_", "match", *BINDERS))
+_SPECIAL_FORMS = frozenset(("let", "!", "as", "_", "match", "set.comprehension", *BINDERS))
+_TAKE_A_FUNCTION = r"(seq|set|bag)\.(mapi?|fold.*|filter|all|some)"
 _FROM_OTHER_LANGUAGES = {
     **dict.fromkeys(("!=", "<>", "/=", "=/=", "neq"), "distinct"),
     **{"==": "=", "&&": "and", "||": "or", "%": "mod", "->": "=>", "==>": "=>", "<=>": "="},
@@ -157,7 +159,9 @@ class TermReader:
         if is_named and head in _SPECIAL_FORMS and not self._is_shadowed(head):
             return (yield from self._special(head, call))
         args = []
-        for part in call[1:]:
+        if is_named and "." in head and self._is_given_a_function(call):
+            args.append(self._as_array(call[1]))
+        for part in call[1 + len(args) :]:
             args.append(self._atom(part) if isinstance(part, str) else (yield self._compound(part)))  # noqa: PERF401
         if is_named:
             return self._apply(head, tuple(args), call)
@@ -171,6 +175,13 @@ class TermReader:
     def _is_shadowed(self, word: str) -> bool:
         """Older scripts declare these two, which were not always reserved."""
         return word in ("lambda", "match") and word in self.signature.functions
+
+    def _is_given_a_function(self, call: Form) -> bool:
+        if not (isinstance(call[1], str) and call[0][:4] in ("seq.", "set.", "bag.")):
+            return False
+        name = sexpr.unquoted(call[1])
+        is_function = name in self.signature.functions and not self._locals.get(name)
+        return is_function and re.fullmatch(_TAKE_A_FUNCTION, call[0]) is not None
 
     def _part(self, form: Form) -> Recursion[Term]:
         return self._atom(form) if isinstance(form, str) else (yield self._compound(form))
@@ -193,12 +204,14 @@ class TermReader:
             return (yield from self._under(values, body))
         if word in BINDERS:
             _, names, body = group(form, f"`({word} ((name sort) ...) body)`", 3)
-            variables = self.variables(names)
+            variables = self._bound_by(names)
             term = yield from self._under(variables, body)
             if word == "lambda":
                 return self._lambda(tuple(variables.values()), term)
             term = self.theories.fit(term, BOOL, body)
             return build.build(str(word), (term,), tuple(variables.values()))
+        if word == "set.comprehension":
+            return (yield from self._comprehension(form))
         if word == "match":
             return (yield from self._match(form))
         if word == "as" and len(form) == 3 and isinstance(form[1], list) and form[1][:1] != ["_"]:
@@ -206,8 +219,28 @@ class TermReader:
             return self.theories.fit(term, self.signature.sort(form[2]), form[1])
         return self._identified(form, (), form)
 
+    def _bound_by(self, names: Form) -> dict[str, Term]:
+        """A quantifier may bind a name twice, and the later one then hides the earlier."""
+        entries = group(names, "a list of `(name sort)`")
+        return dict(item for entry in entries for item in self.variables([entry]).items())
+
+    def _comprehension(self, form: Form) -> Recursion[Term]:
+        """Only cvc5 knows it, and only in the user's own words."""
+        _, names, guard, member = group(form, "`(set.comprehension (names) guard term)`", 4)
+        variables = self._bound_by(names)
+        parts = [
+            (yield from self._under(variables, guard)),
+            (yield from self._under(variables, member)),
+        ]
+        operator = Operator(str(form[0]), Sort("Set", False, (parts[1].sort,)))
+        return make(
+            "theory", tuple(make("lambda", (p,), (*variables.values(),)) for p in parts), operator
+        )
+
     def _lambda(self, variables: tuple[Term, ...], body: Term) -> Term:
         self.signature.has_arrays, self.signature.standard = True, False
+        while self.signature.higher_order and len(variables) > 1:
+            variables, body = variables[:-1], build.build("lambda", (body,), variables[-1:])
         return build.build("lambda", (body,), variables) if variables else body
 
     def _labelled(self, term: Term, form: Form) -> Term:
@@ -313,21 +346,28 @@ class TermReader:
     def _applied_array(self, array: Term, args: Sequence[Term], call: Form) -> Term:
         """Z3 reads `(a i)` as `(select a i)`."""
         self.signature.standard = False
-        return self.theories.access("select", (array, *args), call, call)
+        places = call[-len(args) :]
+        while args:
+            count = len(array.sort.arguments) - 1 if array.sort.is_array else 1
+            array = self.theories.access("select", (array, *args[:count]), [call, *places], call)
+            args, places = args[count:], places[count:]
+        return array
 
     def _apply(
         self, head: str, args: tuple[Term, ...], call: Form, sort: Sort | None = None
     ) -> Term:
         name = head[1:-1] if head[0] == "|" else head
         if args and (local := self._locals.get(name)):
-            if not local.sort.is_array:
-                raise fault(head, f"`{name}` is a variable, and takes no arguments", "rename it")
-            return self._applied_array(local, args, call)
+            if local.sort.is_array:
+                return self._applied_array(local, args, call)
+            with suppress(Fault):
+                return self._built_in(head, args, call, sort)
+            raise fault(head, f"`{name}` is a variable, and takes no arguments", "rename it")
         if entries := self.signature.functions.get(name):
             only = entries[0]
-            is_plain = sort is None and len(entries) == 1 and isinstance(only, Function)
-            if is_plain and only.domain == tuple([term.sort for term in args]):  # type: ignore[union-attr]
-                return only.apply(args)  # type: ignore[union-attr]
+            given = tuple([term.sort for term in args]) if len(entries) == 1 and not sort else None
+            if isinstance(only, Function) and only.domain == given:
+                return only.apply(args)
             return self._overloaded(head, args, call, sort)
         return self._built_in(head, args, call, sort)
 
@@ -338,6 +378,8 @@ class TermReader:
             if isinstance(call, str):
                 raise fault(head, f"`{name}` needs arguments", f"write `({name} ...)`")
             return self.theories.apply(str(name), args, call)
+        if name == "@" and args:
+            return self._applied_array(args[0], args[1:], call)
         if name.startswith("is-") and len(args) == 1 and name[3:] in self.signature.functions:
             return self._tested(_at(f"|{name[3:]}|", head), args[0])
         if self.abstract_values and (value := re.fullmatch(_ABSTRACT_VALUE, name)) and not args:
@@ -361,8 +403,8 @@ class TermReader:
             raise fault(head, message, f"write `(as {head} sort)`")
         if fitting:
             return self._call(name, fitting[0], args, call)
-        if self.signature.higher_order and not args:
-            return self._as_array(head)
+        if self.signature.higher_order and len(entries) == len(functions) == 1:
+            return self._applied_array(self._as_array(head), args, call)
         if len(functions) == 1 and functions[0].sort.is_array and not functions[0].domain:
             return self._applied_array(functions[0].apply(()), args, call)
         try:  # a user's function does not hide a built-in one of another rank

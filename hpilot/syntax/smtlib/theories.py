@@ -18,8 +18,8 @@ Z3_NAMES = {"implies": "=>", "iff": "=", "if": "ite"}
 # The least and the most arguments.
 ARITIES: dict[str, tuple[int, int | None]] = {
     **dict.fromkeys(("and", "or"), (0, None)),
-    **dict.fromkeys(("+", "-", "*", "distinct"), (1, None)),
-    **dict.fromkeys(("xor", "=>", "=", "<=", "<", ">=", ">", "/", "div"), (2, None)),
+    **dict.fromkeys(("+", "-", "*", "xor", "distinct"), (1, None)),
+    **dict.fromkeys(("=>", "=", "<=", "<", ">=", ">", "/", "div"), (2, None)),
     **dict.fromkeys(("not", "abs", "to_real", "to_int", "is_int"), (1, 1)),
     **dict.fromkeys(("mod", "rem", "^", "**"), (2, 2)),
     "ite": (3, 3),
