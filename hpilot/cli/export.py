@@ -14,7 +14,6 @@ from hpilot.cli.trace import Trace
 from hpilot.logic.budget import TooLarge
 from hpilot.logic.errors import InputError, printable
 from hpilot.logic.problem import Problem
-from hpilot.preprocess.arrays import arrays_as_functions
 from hpilot.reduce.reduced import ReducedProblem, purifiable
 from hpilot.solve.judge import needs_values
 from hpilot.solve.workspace import Workspace, past_limit, unreduced_formulas
@@ -27,7 +26,7 @@ def export(problem: Problem, arguments: Arguments, console: Console) -> None:
     prover = prover_named("z3" if arguments.smt and name not in SMT_NAMES else name)
     target = arguments.output or _default_target(arguments.files[0], prover.suffix)
     check_target(target, *arguments.files)
-    problem, options = arrays_as_functions(problem), options_of(arguments)
+    options = options_of(arguments)
     workspace, is_exact = Workspace(problem, options), True
     try:
         if arguments.prClauses:

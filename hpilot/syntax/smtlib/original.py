@@ -14,10 +14,10 @@ _GUIDES_THE_SEARCH = (
     r"auto_config|type_check|random_seed|produce_unsat_cores"
     r"|(smt|sat|nnf|pi|rewriter|nlsat|combined_solver|fp|sls)\.[a-z0-9_.]+"
 )
-# These write files or replies, set limits, take more cores, or change what an operator means.
+# These write files or replies, set limits, take more cores, or change what a formula means.
 _DOES_MORE = (
     r"\blog|file|trace|dump|print|console|display|verbose|stat|proof|drat|dimacs|dot|aig|\bout\b"
-    r"|timeout|rlimit|memory|threads|parallel|hi_div0|hi_fp_unspecified"
+    r"|timeout|rlimit|memory|threads|parallel|hi_div0|hi_fp_unspecified|xform|widening"
 )
 # A file's name is a word too, so only these options are given any word but `true` or `false`.
 _TAKES_A_WORD = (
