@@ -110,8 +110,8 @@ ERRORS = [
     ("; nothing\n(set-logic ALL)", "2:16: error: the file has no formula", "assert"),
     (
         "(declare-const v (_ BitVec 8))\n(assert (= v w))(check-sat)",
-        "2:14: error: unknown constant w",
-        "prover",
+        "2:14: error: `w` is not declared",
+        "declare",
     ),
 ]
 

@@ -20,7 +20,11 @@ _SORTS = {"bool": BOOL, "int": INT, "real": REAL, "scalar": Sort("scalar")}
 
 
 class Slot:
-    """Something that has a sort: a constant, a variable, or a place or result of a function."""
+    """Something that has a sort: a constant, a variable, or a place or result of a function.
+
+    It has its sort `by_default` if nothing but the file's default sort led to it, and has then
+    `inherited` it if that was by way of another slot.
+    """
 
     def __init__(self, name: str, node: Node, sort: Sort | None = None) -> None:
         self.name = name
@@ -28,7 +32,7 @@ class Slot:
         self.sort = sort
         self.declared = sort is not None
         self.uses: list[Node] = []
-        self.in_arithmetic = False
+        self.by_default = self.inherited = self.in_arithmetic = False
         self.term: Term | None = None
 
 
@@ -81,7 +85,7 @@ class Declarations:
         self.interval: Node | None = None
         self.lower: Bound | None = None
         self.upper: Bound | None = None
-        self.has_arithmetic = False
+        self.has_arithmetic = self.has_reals = False
         self.pointer_sorts: list[Sort] = []
         self._sorts = dict(_SORTS)
 
@@ -104,7 +108,7 @@ class Declarations:
         if section == "Constants":
             if name.kind != "NAME" or len(fields) != 1:
                 raise entry.fault("expected a name and a sort", "declare it as `(c, int)`")
-            self._constant(name, self._sort(fields[0]))
+            self._constant(name, self.sort(fields[0]))
             return
         if not 1 <= len(fields) <= (1 if section == "Relations" else 4):
             forms = (
@@ -113,7 +117,7 @@ class Declarations:
             raise entry.fault("this declaration has the wrong number of parts", f"write {forms}")
         arity = _natural(fields[0], "an arity")
         level = _natural(fields[1], "a level") if fields[1:] else 1
-        sorts = [self._sort(field) for field in fields[2:]] or [DEFAULT]
+        sorts = [self.sort(field) for field in fields[2:]] or [DEFAULT]
         if name.kind in ("NUMBER", "SORT"):
             raise name.fault("expected a name or an operator", "a name starts with a letter")
         if name.kind != "NAME" or (section == "Base_functions" and name.text in ARITHMETIC_NAMES):
@@ -145,7 +149,7 @@ class Declarations:
         hint = f"line {self.source.line_of(earlier.start)} has the other declaration; keep one"
         return name.fault(f"`{name.text}` is declared twice, in different ways", hint)
 
-    def _sort(self, node: Node) -> Sort:
+    def sort(self, node: Node) -> Sort:
         name = re.sub(r"\s|(?<=#)\s*0+(?=\d)", "", node.text.lower())
         if name not in self._sorts:
             if not re.fullmatch(r"(pointer|free)(#\d+)?", name):
@@ -156,6 +160,7 @@ class Declarations:
             if is_pointer(self._sorts[name]):
                 self.pointer_sorts.append(self._sorts[name])
         self.has_arithmetic |= self._sorts[name].numeric
+        self.has_reals |= self._sorts[name] == REAL
         return self._sorts[name]
 
     def _stable(self, tree: Node) -> None:

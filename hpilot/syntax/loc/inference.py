@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 
 from hpilot.logic.values import BOOL, INT, REAL, Sort
 from hpilot.syntax.loc.declarations import DEFAULT, Signature, Slot, is_pointer
-from hpilot.syntax.loc.resolve import ARITHMETIC, Draft, Resolver
+from hpilot.syntax.loc.drafts import INTEGER_DIVISIONS, Draft
+from hpilot.syntax.loc.resolve import Resolver
 from hpilot.syntax.source import Source, counted
 
 
@@ -39,36 +41,43 @@ def filled_places(call: Draft) -> Iterator[tuple[Draft, Slot]]:
     signature: Signature = call.data
     if call.op == "call":
         yield from zip(call.args, signature.places, strict=False)
+    elif call.op in INTEGER_DIVISIONS:
+        yield from ((operand, call.data) for operand in call.args)
     else:
         for position, argument in enumerate(call.args):
             yield argument, signature.result if position % 2 else signature.places[0]
 
 
 class Side:
-    """The slots that a term's sort depends on: its own, or those of its arithmetic operands."""
+    """The slots that a term's sort depends on: its own, or those of its arithmetic operands or
+    its branches. It is `plain` if there is no arithmetic on the way to them."""
 
     def __init__(self, root: Draft | Slot) -> None:
         self.slots: list[Slot] = [root] if isinstance(root, Slot) else []
-        self.plain = isinstance(root, Slot) or root.op not in (*ARITHMETIC, "number")
-        self.fractional = False
+        self.operations: list[Draft] = []
         pending = [] if isinstance(root, Slot) else [root]
         while pending:
             draft = pending.pop()
-            if draft.op == "number":
-                self.fractional |= "." in draft.node.text
-            elif draft.op in ARITHMETIC:
-                self.fractional |= draft.op == "/"
-                pending += draft.args
+            if (slot := draft.slot) is not None:
+                self.slots.append(slot)
+            elif draft.op == "ite":
+                pending += draft.args[1:]
             else:
-                self.slots.append(draft.data if draft.op == "name" else draft.data.result)
+                self.operations.append(draft)
+                pending += draft.args
+        self.plain = not self.operations
 
     def sort(self) -> Sort | None:
         sorts = {slot.sort for slot in self.slots}
-        if self.plain:
-            return sorts.pop()
-        if self.fractional or REAL in sorts:
+        if self.plain and REAL not in sorts:
+            return next((slot.sort for slot in self.slots if slot.sort is not None), None)
+        if REAL in sorts or any(map(_is_fractional, self.operations)):
             return REAL
         return INT if sorts == {INT} else None
+
+
+def _is_fractional(draft: Draft) -> bool:
+    return draft.op == "/" or (draft.op == "number" and "." in draft.node.text)
 
 
 class Inference:
@@ -86,16 +95,16 @@ class Inference:
         self._by_place: deque[tuple[Side, Side]] = deque()
         self._by_equation: deque[tuple[Side, Side]] = deque()
         self._waiting: dict[Slot, list[tuple[deque[tuple[Side, Side]], tuple[Side, Side]]]] = {}
-        self.defaulted: set[Slot] = set()
 
     def run(self) -> None:
         resolver = self._resolver
-        slots = [*resolver.constants.values(), *resolver.variables]
-        for signature in resolver.functions.values():
+        names = resolver.names
+        slots = [*names.constants.values(), *names.variables, *chain(*names.inputs.values())]
+        for signature in names.functions.values():
             slots += [*signature.places, signature.result]
         for slot in slots:
             if slot.sort == DEFAULT:
-                slot.sort = self._default
+                slot.sort, slot.by_default = self._default, True
         # Int places come first: an int also fits a real place, but not the other way round.
         rank = {INT: 0, REAL: 1, BOOL: 3, None: 4}
         for argument, place in sorted(self._fillings, key=lambda f: rank.get(f[1].sort, 2)):
@@ -107,14 +116,14 @@ class Inference:
                 self._flow(self._by_equation, left, right)
                 self._flow(self._by_equation, right, left)
         self._propagate()
-        for null in resolver.nulls:
-            declared = resolver.constants.get("null")
+        for null in names.nulls:
+            declared = names.constants.get("null")
             if null.sort is None:
                 self._assign(null, declared.sort if declared else self._only_pointer_sort(null))
                 self._propagate()
-        self.defaulted = {slot for slot in slots if slot.sort is None}
-        for slot in self.defaulted:
-            slot.sort = self._default
+        for slot in slots:
+            if slot.sort is None:
+                slot.sort, slot.by_default = self._default, True
         self._widen_places()
 
     def _flow(self, queue: deque[tuple[Side, Side]], giver: Side, taker: Side) -> None:
@@ -132,6 +141,7 @@ class Inference:
                 for slot in unknown:
                     if sort.numeric or not slot.in_arithmetic:
                         self._assign(slot, sort)
+                        slot.by_default = slot.inherited = all(s.by_default for s in giver.slots)
 
     def _assign(self, slot: Slot, sort: Sort | None) -> None:
         slot.sort = sort
@@ -158,7 +168,7 @@ class Inference:
 
 
 def nulls_are_pointers(resolver: Resolver, source: Source) -> None:
-    for null in resolver.nulls:
+    for null in resolver.names.nulls:
         if not is_pointer(null.sort):
             message = "`null` is a pointer, but stands where no pointer can"
             source.report(null.node.fault(message, "use another name, or declare the sorts"))

@@ -2,67 +2,45 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from hpilot.logic.values import BOOL
+from hpilot.logic.values import BOOL, INT
 from hpilot.logic.walk import Recursion, deeper, each, unwind
 from hpilot.syntax.loc.declarations import (
     ARITHMETIC_NAMES,
     COMPARISONS,
-    Declarations,
     Signature,
     Slot,
-    is_pointer,
     numeral,
 )
+from hpilot.syntax.loc.drafts import ARITHMETIC, INTEGER_DIVISIONS, TRUTH_VALUES, Draft, Drafted
+from hpilot.syntax.loc.names import Names
 from hpilot.syntax.loc.parser import Statement
 from hpilot.syntax.loc.tree import Node
 from hpilot.syntax.source import counted, did_you_mean
 
-ARITHMETIC = ("+", "-", "*", "/", "abs", "min", "max")
-TRUTH_VALUES = ("true", "false")
 _CONNECTIVES = {"not": "not", "¬": "not", "and": "and", "or": "or"}
 _WRITES = ("write", "update")
 
 
-class Draft:
-    """A term or formula whose sorts are not yet known.
-
-    `data` is the slot of a `name`, the signature of a `call` or `write`, the value of a
-    `number`, or the slots that a quantifier binds. A `write` has the arguments
-    index, value, index, value, ..., and last the place that is read.
-    """
-
-    __slots__ = ("args", "data", "node", "op")
-
-    def __init__(self, op: str, node: Node, args: Sequence[Draft] = (), data: Any = None) -> None:
-        self.op = op
-        self.node = node
-        self.args = args
-        self.data = data
-
-
 class Resolver:
-    def __init__(self, declarations: Declarations) -> None:
-        self.declarations = declarations
-        self.functions = declarations.functions
-        self.constants = declarations.constants
-        self.variables: list[Slot] = []
-        self.nulls: list[Slot] = []
-        self.in_axioms: dict[Slot, Node] = {}
+    """Collects what the inference of sorts needs. `comparisons` has one for the two branches of
+    each `if` too, and `calls` has all that gives its arguments a sort."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self.declarations = names.declarations
         self.calls: list[Draft] = []
         self.comparisons: list[Draft] = []
-        self.saw_braces = False
-        self._scope: dict[str, list[Slot]] = {}
-        self._open_quantifiers = 0
-        self._section = ""
+        self.changing: dict[Slot, None] = {}  # what is primed somewhere; a function by its result
+        self._saw_braces = False
 
-    def resolve(self, statement: Statement) -> Draft:
-        self._section, self._scope, self._open_quantifiers = statement.section, {}, 0
-        self.saw_braces = False
-        return unwind(self._body(statement.tree.children[0], wide=True))
+    def resolve(self, statement: Statement) -> Drafted:
+        self.names.enter(statement)
+        self._saw_braces = False
+        draft = unwind(self._body(statement.tree.children[0], wide=True))
+        return Drafted(statement, draft, self._saw_braces)
 
     # Formulas
 
@@ -92,7 +70,7 @@ class Resolver:
 
     def _reject_unclear_scope(self, binders: list[Node], arrow: Node, body: Node) -> None:
         names = {name.text for binder in binders for name in binder.children[1].children}
-        names -= {name for name in names if self._scope.get(name)} | self.constants.keys()
+        names -= {name for name in names if self.names.is_bound(name)} | self.names.constants.keys()
         pending = [part for part in body.children if part.start > arrow.start] if names else []
         while pending:
             node = pending.pop()
@@ -108,7 +86,7 @@ class Resolver:
                     del pending[-len(node.children) :]
 
     def _braced_or(self, node: Node, braced: Node, rest: Node) -> Recursion[Draft]:
-        self.saw_braces = True
+        self._saw_braces = True
         return Draft("or", node, (yield each(self._body(b, wide=True) for b in (braced, rest))))
 
     def _sequent(self, node: Node, sides: list[list[Node]], arrows: list[Node]) -> Recursion[Draft]:
@@ -127,26 +105,16 @@ class Resolver:
         return Draft("or", node, premises + lists[-1])
 
     def _quantified(self, binders: Sequence[Node], inner: Recursion[Draft]) -> Recursion[Draft]:
-        bound = [self._bind(binder) for binder in binders]
+        bound = list(map(self.names.bind, binders))
         draft: Draft = yield inner
         for binder, slots in zip(reversed(binders), reversed(bound), strict=True):
-            self._open_quantifiers -= 1
-            for slot in slots:
-                self._scope[slot.name].pop()
+            self.names.unbind(slots)
             op = "forall" if binder.children[0].text.lower() in ("forall", "∀") else "exists"
             draft = Draft(op, binder, [draft], slots)
+            if binder.children[2:] and binder.children[-1].text != "null":
+                raise binder.children[-1].fault("expected `null`", "write `including null`")
+            draft.unguarded = bool(binder.children[2:]) or _is_assignment(draft)
         return draft
-
-    def _bind(self, binder: Node) -> list[Slot]:
-        if self._section in ("Query", "Ground_Formulas"):
-            message = f"`{self._section}` must be ground, but this is a quantifier"
-            raise binder.fault(message, "move the statement to `Clauses` or `Formulas`")
-        slots = [Slot(name.text, name) for name in binder.children[1].children]
-        for slot in slots:
-            self._scope.setdefault(slot.name, []).append(slot)
-        self.variables += slots
-        self._open_quantifiers += 1
-        return slots
 
     def _formula(self, node: Node) -> Recursion[Draft]:
         if node.kind == "item":
@@ -155,7 +123,7 @@ class Resolver:
                 raise last.fault("expected a formula after this quantifier", "add its body")
             return (yield from deeper(self._quantified(binders, self._formula(last))))
         if node.kind == "braces":
-            self.saw_braces = True
+            self._saw_braces = True
             return (yield from deeper(self._body(node.children[0], wide=True)))
         if node.kind == "group":
             lists = node.children[0].children
@@ -166,6 +134,10 @@ class Resolver:
             return (yield from deeper(self._comparison(node)))
         if node.kind == "relation":
             return (yield from deeper(self._relation(node)))
+        if node.kind == "path":
+            return (yield from deeper(self._path(node)))
+        if node.kind == "conditional":
+            return (yield from deeper(self._conditional(node, self._formula)))
         if node.kind == "call" and (connective := self._keyword(node, _CONNECTIVES)):
             return (yield from deeper(self._connective(_CONNECTIVES[connective], node)))
         return (yield from deeper(self._boolean_term(node)))
@@ -183,6 +155,10 @@ class Resolver:
         return Draft("not", node, [(yield self._body(group.children[0], wide=True))])
 
     def _comparison(self, node: Node) -> Recursion[Draft]:
+        if len(node.children) == 3 and node.children[1].text == "=":
+            sides = node.children[::2]
+            if self._is_whole_function(sides[0]) or self._is_whole_function(sides[1]):
+                return (yield from deeper(self._equal_functions(node, sides)))
         terms = yield each(map(self._term, node.children[::2]))
         links = []
         for left, sign, right in zip(terms, node.children[1::2], terms[1:], strict=False):
@@ -194,30 +170,79 @@ class Resolver:
         self.comparisons += links
         return links[0] if len(links) == 1 else Draft("and", node, links)
 
+    def _is_whole_function(self, node: Node) -> bool:
+        if node.kind == "name":
+            return self.names.is_function(node) and not self.names.is_bound(node.text)
+        return len(node.children) == 2 and self._is_write(node)
+
+    def _equal_functions(self, node: Node, sides: Sequence[Node]) -> Recursion[Draft]:
+        """`b = write(a, i, v)` says that the two sides agree everywhere."""
+        for side, other in zip(sides, reversed(sides), strict=True):
+            if not (side.kind == "name" or self._is_whole_function(side)):
+                hint = "give them, or put a function or a `write(a, i, v)` on the other side"
+                raise other.fault(f"`{other.text}` needs arguments", hint)
+        reads: list[Draft] = yield each(self._written("write", side, ()) for side in sides)
+        known = [read.data.arity or read.data.uses[0][1] for read in reads if _has_arity(read.data)]
+        arity = 1 if any(read.args for read in reads) or not known else known[0]
+        slots = [Slot(name, node) for name in (["i"] if arity == 1 else _numbered("i", arity))]
+        self.names.variables += slots
+        for slot in slots:
+            slot.uses.append(node)
+        for read in reads:
+            read.op = "write" if read.args else "call"
+            read.args = [*read.args, *(Draft("name", node, data=slot) for slot in slots)]
+            read.data.uses.append((read.node, arity))
+            read.unguarded = True
+        self.comparisons.append(Draft("=", node, reads))
+        return Draft("everywhere", node, self.comparisons[-1:], slots)
+
     def _relation(self, node: Node) -> Recursion[Draft]:
         name, items = node.children
-        if name.text not in self.functions:
-            self._declare_by_use(Signature(name, None, 0, None, BOOL))
-        signature = self.functions[name.text]
-        if signature.result.sort != BOOL:
-            hint = f"a function takes round brackets: `{name.text}(...)`"
-            raise node.fault(f"`{name.text}` is a function, not a relation", hint)
+        signature = self.names.relation(name, node)
         return (yield from deeper(self._application(signature, node, items.children)))
 
+    def _path(self, node: Node) -> Recursion[Draft]:
+        """`f*[x, y]` is short for `f*[x, y, y]`, and `f+[x, y]` for a step and then `f*`."""
+        *field, sign, items = node.children
+        cells, is_strict = items.children, sign.text[0] == "+"
+        if len(cells) not in ((2,) if is_strict else (2, 3)):
+            hint = "`f*[x, y]` says that x reaches y, and `f*[x, y, z]` that y is on the way to z"
+            raise items.fault(f"expected {'two' if is_strict else 'two or three'} cells", hint)
+        whole = Node("call" if field[1:] else "name", node.text, field, node.start, field[-1].end)
+        if field[1:] and not self._is_whole_function(whole):
+            raise whole.fault(
+                "expected a field", "write `next*[x, y]` or `write(next, a, b)*[x, y]`"
+            )
+        path: Draft = yield self._written("path", whole, cells)
+        path.data.uses.append((node, 1))
+        path.args = [*path.args, path.args[-1]] if len(cells) == 2 else path.args
+        path.op, path.node = "strict_path" if is_strict else "path", node
+        return path
+
+    def _conditional(
+        self, node: Node, branch: Callable[[Node], Recursion[Draft]]
+    ) -> Recursion[Draft]:
+        items, *branches = node.children
+        conditions = yield each(map(self._formula, items.children))
+        cases = yield each(map(branch, branches))
+        return Draft("ite", node, [Draft("and", items, conditions), *cases])
+
     def _boolean_term(self, node: Node) -> Recursion[Draft]:
-        if node.kind == "call" and node.text not in self.functions and not self._is_builtin(node):
+        if node.kind == "call" and not (self.names.is_function(node) or self._is_builtin(node)):
             brackets = f"a relation takes square brackets: `{node.text}[...]`"
             hint = did_you_mean(node.text, ["NOT", "AND", "OR"] * (len(node.text) > 1), brackets)
             raise node.fault("expected a formula, but this is a term", hint)
         draft: Draft = yield self._term(node)
-        slot = draft.data.result if isinstance(draft.data, Signature) else draft.data
-        if isinstance(slot, Slot):
-            if slot.sort is None and (slot.name.lower() in TRUTH_VALUES or slot in self.variables):
+        if (slot := draft.slot) is not None:
+            is_local = draft.op == "name" and self.names.is_bound(slot.name)
+            if slot.sort is None and (slot.name.lower() in TRUTH_VALUES or is_local):
                 slot.sort = BOOL
             if slot.sort == BOOL:
                 return draft
         hint = "compare it with something, or declare it as `bool`; is the file cut short?"
-        if draft.op == "number":
+        if node.text.lower() in ("step", "invariant"):
+            hint = "a step or an invariant cannot have the name of a section, such as `query`"
+        elif draft.op == "number":
             hint = "a comma separates formulas; a decimal numeral takes a point, as in `1.5`"
         raise node.fault("expected a formula, but this is a term", hint)
 
@@ -227,7 +252,7 @@ class Resolver:
         if node.kind == "item" and len(node.children) == 1:
             node = node.children[0]
         if node.kind == "name":
-            return Draft("name", node, data=self._slot(node))
+            return self._use("name", node, node, (), self.names.slot(node))
         if node.kind == "number":
             return self._arithmetic("number", node, [], numeral(node))
         if node.kind == "minus":
@@ -235,12 +260,20 @@ class Resolver:
             return self._arithmetic("*", node, [Draft("number", node, data=-1), operand])
         if node.kind in ("sum", "product"):
             operands = yield each(map(self._term, node.children[::2]))
-            return self._chain(node, operands, [sign.text for sign in node.children[1::2]])
-        if node.kind == "group" and len(items := self._items(node)) == 1:
-            return (yield from deeper(self._term(items[0])))
+            return self._chain(node, operands, [sign.text.lower() for sign in node.children[1::2]])
+        if node.kind == "conditional":
+            draft: Draft = yield self._conditional(node, self._term)
+            self.comparisons.append(Draft("=", node, draft.args[1:]))
+            return draft
+        if node.kind == "group" and _is_one_item(node) and not _is_formula(self._items(node)[0]):
+            return (yield from deeper(self._term(self._items(node)[0])))
         if node.kind == "call" and not self._keyword(node, _CONNECTIVES):
             return (yield from deeper(self._call(node)))
-        hint = "a formula or a list cannot stand in a term; write a clause for each case"
+        if node.kind in ("group", "call"):
+            return Draft("truth", node, [(yield self._formula(node))], Slot(node.text, node, BOOL))
+        hint = (
+            "a formula needs brackets to stand for its truth value; does an `else` reach too far?"
+        )
         if node.kind == "relation":
             hint = f"square brackets apply a relation; read an array as `{node.text}(...)`"
         raise node.fault("expected a term here", hint)
@@ -250,6 +283,9 @@ class Resolver:
         if node.kind == "product":
             for sign, operand in zip(signs, rest, strict=True):
                 first = self._arithmetic(sign, node, [first, operand])
+                if sign in INTEGER_DIVISIONS:
+                    first.data = Slot(sign, node, INT)
+                    self.calls.append(first)
             return first
         added = [first, *(part for sign, part in zip(signs, rest, strict=True) if sign == "+")]
         taken = [part for sign, part in zip(signs, rest, strict=True) if sign == "-"]
@@ -258,6 +294,7 @@ class Resolver:
 
     def _arithmetic(self, op: str, node: Node, args: list[Draft], data: Any = None) -> Draft:
         self._note_arithmetic(args)
+        self.declarations.has_reals |= op == "/" or (op == "number" and "." in node.text)
         return Draft(op, node, args, data)
 
     def _note_arithmetic(self, operands: list[Draft]) -> None:
@@ -266,36 +303,20 @@ class Resolver:
             if operand.op == "name":
                 operand.data.in_arithmetic = True
 
-    def _slot(self, node: Node) -> Slot:
-        name = node.text
-        if self._scope.get(name):
-            slot = self._scope[name][-1]
-        elif name in self.functions or name == "¬":
-            raise node.fault(f"`{name}` needs arguments", "give them, or use another name")
-        elif self._is_null(name):
-            slot = Slot(name, node, None if name == "null" else self._null_sort(name))
-            self.nulls.append(slot)
-        else:
-            slot = self.constants.setdefault(name, Slot(name, node))
-            if self._open_quantifiers:
-                self.in_axioms.setdefault(slot, node)
-        slot.uses.append(node)
-        return slot
-
-    def _is_null(self, name: str) -> bool:
-        if name == "null" and name not in self.constants:
-            return bool(self.declarations.pointer_sorts)
-        return bool(re.fullmatch(r"null(_\d+)?", name)) and is_pointer(self._null_sort(name))
-
-    def _null_sort(self, name: str) -> Any:
-        if name in self.constants:
-            return self.constants[name].sort
-        return self.declarations.sort_named(name.replace("null_", "pointer#"))
+    def _use(
+        self, op: str, node: Node, name: Node, args: Sequence[Draft], data: Slot | Signature
+    ) -> Draft:
+        draft = Draft(op, node, args, data, self.names.is_primed(name))
+        if draft.primed:
+            self.changing[data if isinstance(data, Slot) else data.result] = None
+        if op != "name":
+            self.calls.append(draft)
+        return draft
 
     def _keyword(self, node: Node, words: Any) -> str | None:
         """Keywords come in any letter case, unless the user declared that very name."""
         word = node.text.lower()
-        return word if word in words and node.text not in self.functions else None
+        return word if word in words and node.text not in self.names.functions else None
 
     def _is_builtin(self, node: Node) -> bool:
         return self._keyword(node, (*_WRITES, *ARITHMETIC_NAMES, *ARITHMETIC)) is not None
@@ -317,35 +338,29 @@ class Resolver:
                 raise node.fault(message, "declare it to use the name for a function of your own")
             operands = yield each(map(self._term, items))
             return self._arithmetic(ARITHMETIC_NAMES.get(word, word), node, operands)
-        return (yield from deeper(self._application(self._function(name, node), node, items)))
-
-    def _function(self, name: Node, use: Node) -> Signature:
-        if name.text not in self.functions:
-            self._declare_by_use(Signature(name, None, 1, None, None))
-        if self.functions[name.text].is_relation:
-            hint = f"a relation takes square brackets: `{name.text}[...]`"
-            raise use.fault(f"`{name.text}` is a relation, not a function", hint)
-        return self.functions[name.text]
-
-    def _declare_by_use(self, signature: Signature) -> None:
-        if signature.name in self.constants or self._scope.get(signature.name):
-            message = f"`{signature.name}` is a constant or a variable, and takes no arguments"
-            raise signature.node.fault(message, "write `*` for a product, or use another name")
-        self.functions[signature.name] = signature
+        signature = self.names.function(name)
+        _reject_relation(signature, node)
+        return (yield from deeper(self._application(signature, node, items)))
 
     def _application(
         self, signature: Signature, node: Node, items: Sequence[Node]
     ) -> Recursion[Draft]:
         signature.uses.append((node, len(items)))
-        draft = Draft("call", node, (yield each(map(self._term, items))), signature)
-        self.calls.append(draft)
-        return draft
+        return self._use("call", node, node, (yield each(map(self._term, items))), signature)
 
     def _write(self, node: Node) -> Recursion[Draft]:
-        hint = f"write `{node.text}(array, index, value)(place)`"
         if len(node.children) != 3 or len(self._items(node.children[2])) != 1:
+            hint = f"write `{node.text}(array, index, value)(place)`"
             raise node.fault(f"`{node.text}` must be read at one place", hint)
-        items, array = list(self._items(node.children[2])), node
+        draft: Draft = yield self._written("write", node, self._items(node.children[2]))
+        _reject_relation(draft.data, node)
+        draft.data.uses.append((node, 1))
+        return draft
+
+    def _written(self, op: str, node: Node, places: Sequence[Node]) -> Recursion[Draft]:
+        """A function below any number of writes, and the places at which it is then used."""
+        hint = "write `write(array, index, value)(place)`"
+        items, array = list(reversed(places)), node
         while self._is_write(array) and (array is node or len(array.children) == 2):
             parts = self._items(array.children[1])
             if len(parts) != 3:
@@ -354,11 +369,8 @@ class Resolver:
             array = parts[0].children[0]
         if array.kind != "name":
             raise array.fault("expected the name of a function", hint)
-        signature = self._function(array, array)
-        signature.uses.append((node, 1))
-        draft = Draft("write", node, (yield each(map(self._term, reversed(items)))), signature)
-        self.calls.append(draft)
-        return draft
+        signature = self.names.function(array)
+        return self._use(op, node, array, (yield each(map(self._term, reversed(items)))), signature)
 
     def _items(self, group: Node) -> Sequence[Node]:
         lists = group.children[0].children
@@ -366,3 +378,35 @@ class Resolver:
             arrow = next(part for part in lists if part.kind != "items")
             raise arrow.fault("an arrow in a list is ambiguous", "put it in brackets: `(A --> B)`")
         return lists[0].children
+
+
+def _reject_relation(signature: Signature, use: Node) -> None:
+    if signature.is_relation:
+        hint = f"a relation takes square brackets: `{signature.name}[...]`"
+        raise use.fault(f"`{signature.name}` is a relation, not a function", hint)
+
+
+def _is_one_item(group: Node) -> bool:
+    lists = group.children[0].children
+    return len(lists) == 1 and lists[0].kind == "items" and len(lists[0].children) == 1
+
+
+def _is_formula(item: Node) -> bool:
+    return item.children[0].kind in ("binder", "comparison", "relation", "path")
+
+
+def _has_arity(signature: Signature) -> bool:
+    return bool(signature.arity or signature.uses)
+
+
+def _numbered(stem: str, count: int) -> list[str]:
+    return [f"{stem}{number + 1}" for number in range(count)]
+
+
+def _is_assignment(quantifier: Draft) -> bool:
+    """`(FORALL p). f'(p) = ...` gives the next `f` as a whole, so it must leave no cell open."""
+    body = quantifier.args[0]
+    return (quantifier.op, body.op) in (("forall", "="), ("forall", "iff")) and any(
+        side.op == "call" and side.primed and {a.data for a in side.args} == set(quantifier.data)
+        for side in body.args
+    )

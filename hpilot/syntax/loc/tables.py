@@ -13,7 +13,7 @@ import zlib
 from contextlib import suppress
 from typing import NamedTuple
 
-_STARTS = ("declarations", "statement", "punctuation")
+_STARTS = ("declarations", "statement", "title", "punctuation")
 _FORMAT = 1
 
 

@@ -10,9 +10,9 @@ from hpilot.syntax.loc.tables import tables
 from hpilot.syntax.source import Fault
 
 END = "$END"
-_PUNCTUATION = frozenset(
-    ("LPAR", "RPAR", "LSQB", "RSQB", "LBRACE", "RBRACE", "RBRACE_OR", "COMMA", "DOT")
-)
+OPENING = {"LPAR": ")", "LSQB": "]", "PATH": "]", "LBRACE": "}"}
+CLOSING = ("RPAR", "RSQB", "RBRACE", "RBRACE_OR")
+_PUNCTUATION = frozenset(("LPAR", "LSQB", "LBRACE", *CLOSING, "COMMA", "DOT", "IF", "THEN", "ELSE"))
 
 
 class Node:
