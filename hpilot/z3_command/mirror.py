@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from hpilot.logic import sexpr
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import Problem
-from hpilot.preprocess.arrays import arrays_as_functions
 from hpilot.syntax.smtlib.script import Script
 from hpilot.syntax.source import MAX_NESTING, STANDARD_INPUT, Fault, Source
 from hpilot.z3_command.commands import Command, own_command
@@ -35,10 +34,9 @@ class Mirror:
                 return None
             self._read.append(command)
         try:
-            problem = self._feed(check)
+            return self._feed(check)
         except (Fault, InputError, sexpr.Malformed):
             return None
-        return problem and arrays_as_functions(problem)
 
     def _go_back_to(self, in_force: Sequence[Command]) -> None:
         """Pop until all that was read is still in force."""

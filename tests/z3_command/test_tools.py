@@ -79,7 +79,6 @@ def test_pysmt_gets_verdicts_and_values(launcher):
     with Solver(name="hpilot-z3", logic=UFLIRA) as solver:
         solver.add_assertion(ForAll([x, y], (x < y).Implies(f(x) < f(y))))
         solver.add_assertion(Equals(f(a), Int(7)))
+        assert not solver.is_sat(f(a + 1) < 7)
         assert solver.solve()
         assert solver.get_py_value(f(a)) == 7
-        solver.add_assertion(f(a + 1) < 7)
-        assert not solver.solve()
