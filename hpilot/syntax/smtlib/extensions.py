@@ -178,7 +178,8 @@ def _order_laws(below: Symbol, x: Term, y: Term, z: Term) -> list[Term]:
 
 
 def _closure_laws(reaches: Symbol, step: Symbol, x: Term, y: Term, z: Term) -> list[Term]:
-    """A distance that falls with each step, and stays positive, makes every path finite."""
+    """Z3's closure is reflexive too, despite its name. A distance that falls with each step, and
+    is never negative, makes every path finite."""
     via = Symbol("via", reaches.domain, x.sort, level=1, hidden=True)(x, y)
     distance = Symbol("distance", reaches.domain, INT, level=1, hidden=True)
     nearer = [
@@ -187,9 +188,10 @@ def _closure_laws(reaches: Symbol, step: Symbol, x: Term, y: Term, z: Term) -> l
     ]
     onward = build.conjoin([step(x, via), reaches(via, y), *nearer])
     return [
+        reaches(x, x),
         build.implies([step(x, y)], reaches(x, y)),
         build.implies([reaches(x, y), reaches(y, z)], reaches(x, z)),
-        build.implies([reaches(x, y), build.negate(step(x, y))], onward),
+        build.implies([reaches(x, y), build.negate(build.equal(x, y))], onward),
     ]
 
 
