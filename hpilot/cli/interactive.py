@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import itertools
 import os
+import re
 import select
 import time
 from collections.abc import Iterator
@@ -16,6 +17,9 @@ from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import InputError
 from hpilot.syntax.smtlib.script import Script, final_check, malformed
 from hpilot.syntax.source import MAX_BYTES, MAX_NESTING, STANDARD_INPUT, Fault, Source, decode
+
+_FIRST_WORD = re.compile(r"\(\s*([a-z-]+)")
+_LOOKAHEAD = 2000  # characters
 
 
 def chunks() -> Iterator[bytes]:
@@ -101,7 +105,8 @@ class Dialogue:
             with self._job.limited():
                 command = self._script.command(expression, self._source)
             self._checked |= command.name.startswith("check-sat")
-            self._session.execute(command)
+            words = _FIRST_WORD.finditer(self._source.text, self._done, self._done + _LOOKAHEAD)
+            self._session.execute(command, (word[1] for word in words))
         except Fault as fault:
             self._refuse(fault)
         except InputError as error:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
 from hpilot.backends.prover import Verdict
@@ -72,18 +73,15 @@ class Session:
     def run(self, commands: Sequence[Command]) -> None:
         """A whole script, whose later commands tell what each check must provide."""
         for position, command in enumerate(commands):
-            asked = set()
-            if command.name.startswith("check-sat"):
-                for later in commands[position + 1 : position + 100]:
-                    if later.name.startswith("check-sat"):
-                        break
-                    asked.add(later.name)
-            self.execute(
-                command, not asked.isdisjoint(_NEED_MODEL), not asked.isdisjoint(_NEED_CORE)
-            )
+            later = commands[position + 1 : position + 100] if command.problem else ()
+            self.execute(command, (each.name for each in later))
 
-    def execute(self, command: Command, model: bool = False, core: bool = False) -> None:
+    def execute(self, command: Command, upcoming: Iterable[str] = ()) -> None:
+        """`upcoming` names the next commands, as far as they are known. If they do not tell that a
+        model or a core is needed, asking for one takes a second run."""
         if command.problem is not None:
+            asked = set(takewhile(lambda name: not name.startswith("check-sat"), upcoming))
+            model, core = (not asked.isdisjoint(names) for names in (_NEED_MODEL, _NEED_CORE))
             self._decide(command, command.problem, model, core)
             return
         if command.name == "check-sat":  # a script of declarations alone is legal, but suspect
@@ -153,7 +151,7 @@ class Session:
     def _set_option(self, keyword: str, value: str = "true") -> str | None:
         if keyword in _SWITCHES.split() and value not in ("true", "false"):
             raise Refusal(f"`{keyword}` is true or false")
-        is_known = keyword in self._options or keyword in (":timeout", ":rlimit")
+        is_known = keyword in self._options or keyword == ":timeout"
         if is_known and (keyword != ":regular-output-channel" or value == '"stdout"'):
             self._options[keyword] = value
         elif self.prints_success:

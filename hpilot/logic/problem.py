@@ -14,6 +14,8 @@ from hpilot.logic.walk import open_subterms
 
 # What `unsound_in_z3` says if nothing else is amiss. A proof that the recursion ends lifts it.
 RECURSION_MAY_NOT_END = "a recursive definition may have no model"
+# With this, Z3's `unsat` does not count either: it takes such a relation now as reflexive, now not.
+SPECIAL_RELATION = "Z3 does not check a special relation against quantifiers or finite sorts"
 
 
 class Origin(NamedTuple):
@@ -44,7 +46,7 @@ class Problem:
     `script` gives them as written, for Z3, and `unsound_in_z3` says why Z3's `sat` on them would
     not count. `script_levels` is that text cut at each `push`; assumptions are a last level.
     `standard_script` gives the commands in standard syntax, or None if they have none.
-    `recursive` lists what `define-fun-rec` defines, and `rlimit` is Z3's resource limit, or 0.
+    `recursive` lists what `define-fun-rec` defines.
 
     With `native_arrays` it may have arrays that preprocess/arrays.py can turn into functions. In
     what comes of that, `array_ranks` tells how many of a symbol's last arguments were indices, and
@@ -68,7 +70,6 @@ class Problem:
         standard_script: Callable[[], str | None] = lambda: None,
         unsound_in_z3: str = "",
         recursive: Sequence[Symbol] = (),
-        rlimit: int = 0,
         foreign: bool = False,
     ) -> None:
         self.name = name
@@ -86,7 +87,6 @@ class Problem:
         self.standard_script = standard_script
         self.unsound_in_z3 = unsound_in_z3
         self.recursive = tuple(recursive)
-        self.rlimit = rlimit
         self.foreign = foreign
 
     @property

@@ -4,6 +4,9 @@ import subprocess
 
 import pytest
 
+from hpilot.logic.structure import Definition, Structure
+from hpilot.models.counterexample import Counterexample
+from hpilot.solve.result import Result
 from support import HPILOT, command
 
 RISING = "(declare-fun f (Real) Real)(assert (! (forall ((x Real) (y Real)) (=> (< x y) (< (f x) (f y)))) :named rising))"
@@ -102,6 +105,33 @@ SCRIPTS = [
         "unsat",
     ),
     ("(assert (forall ((a (Array Int Int))) (= (select a 0) 0)))", "unsat"),
+    ("\u200b(declare-const x Int)(assert (and (! (> x 0) :named n) (not n)))", "unsat"),
+    (
+        "(set-option :global-declarations true)(push 1)(declare-const x Int)(assert (! (> x 0) :named n))(pop 1)(assert (not n))(check-sat)(assert (= x 1))(check-sat)",
+        "sat unsat",
+    ),
+    (
+        "(declare-sort U 0)(declare-const a U)(declare-fun f (U) Int)(assert (= (f a) 7))(check-sat)(get-value ((f (as @U_0 U))))(eval @U_9)",
+        'sat (((f (as @U_0 U)) 7)) (error "line 1 column 121: the model has no value `@U_9`")',
+    ),
+    (
+        "(declare-var p Bool)(declare-var q Bool)(assert (xor p q))(check-sat p q)(get-unsat-assumptions)(check-sat p)(eval q :completion true)(check-sat-using (then simplify smt))",
+        "unsat (p q) sat false sat",
+    ),
+    (
+        "(declare-const x Int)(assert (and (! (> x 0) :lblpos +1) (or (! (> x 1) :lblneg @2) (! (< x 2) :lblneg @3))))(assert (= x 1))(check-sat)(labels)",
+        "sat (labels +1 @2)",
+    ),
+    (
+        "(declare-sort U 0)(declare-const x Int)(declare-const y U)(assert (> x 0))(reset-assertions)(declare-const x Bool)(assert (and x (= y y)))(check-sat)(get-value (x))",
+        "sat ((x true))",
+    ),
+    (
+        "(set-option :PRINT-SUCCESS true)(set-option :TimeOut 0)(check-sat)(get-info :reason-unknown)",
+        'success success sat (:reason-unknown "")',
+    ),
+    ("(declare-const x Int)(maximize x)(check-sat)(get-objectives)", "sat unsupported"),
+    ('(declare-const x Int)(echo "only")', '"only"'),
 ]
 
 
@@ -114,6 +144,51 @@ def test_script(decide, script, replies):
 def test_another_theory_is_reduced_too(decide):
     run = decide(RISING + "(declare-const v (_ BitVec 8))(assert (bvult v #x01))", "--json")
     assert (run.json["verdict"], run.json["justification"], run.err) == ("sat", "locality", "")
+
+
+def test_a_script_sets_its_own_limit(decide):
+    cubes = "(declare-const x Int)(declare-const y Int)(declare-const z Int)(assert (= (+ (* x x x) (* y y y) (* z z z)) 33))"
+    later = "(set-option :timeout 0)(assert (= x y z 0))(check-sat)"
+    run = decide(f"(set-option :TIMEOUT 200){cubes}(check-sat)(get-info :reason-unknown){later}")
+    assert run.out == "unknown\n(:reason-unknown timeout)\nunsat\n"
+
+
+def test_a_model_is_printed_once(decide):
+    run = decide("(declare-const x Int)(assert (= x 3))(check-sat)(get-model)", "-model")
+    assert run.out == "sat\n(\n(define-fun x () Int 3)\n)\n"
+
+
+def test_a_counterexample_answers_after_unknown(decide, monkeypatch):
+    def found(problem, *_):
+        structure, result = Structure(), Result(problem.name)
+        structure.define(Definition(problem.symbols[0], (), {(): 4}))
+        result.seconds = {"total": 0.0}
+        result.counterexample = Counterexample({"x": "4"}, "(define-fun x () Int 4)", [], structure)
+        return result
+
+    monkeypatch.setattr("hpilot.cli.job.run", found)
+    run = decide("(declare-const x Int)(check-sat)(get-value ((+ x 1)))(get-model)")
+    assert run.out == "unknown\n(((+ x 1) 5))\n(\n(define-fun x () Int 4)\n)\n"
+
+
+def test_labels_after_unknown_do_not_look_like_a_proof(decide):
+    rising = "(declare-fun f (Int) Int)(assert (forall ((x Int)) (< (f x) (f (+ x 1)))))"
+    run = decide(f"{rising}(assert (not (! (< (f 0) 0) :lblneg @1)))(check-sat)(labels)", "--eager")
+    assert run.out == "unknown\n(labels @1)\n"
+
+
+def test_a_file_of_declarations_gets_no_verdict(decide):
+    run = decide("(declare-const x Int)")
+    assert (run.status, run.out) == (0, "")
+    assert "warning: the file has no formula" in run.err
+    assert decide("(declare-const x Int)", "--json").status == 2
+
+
+def test_a_faulty_command_changes_nothing():
+    faulty = "(assert (and (! false :named n) y))(declare-datatype D ((c (s Wrong))))"
+    again = "(declare-const n Int)(declare-datatype D ((c)))(check-sat)"
+    run = command("-", stdin=f"(declare-const v (_ BitVec 4)){faulty}{again}")
+    assert [line[:6] for line in run.out.splitlines()] == ["(error", "(error", "sat"]
 
 
 def test_reason_unknown(decide):

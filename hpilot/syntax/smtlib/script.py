@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 
 from hpilot.logic import sexpr
 from hpilot.logic.errors import Diagnostic
-from hpilot.logic.problem import RECURSION_MAY_NOT_END, Assertion, Problem
+from hpilot.logic.problem import RECURSION_MAY_NOT_END, SPECIAL_RELATION, Assertion, Problem
 from hpilot.logic.sexpr import Expression
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import BOOL
@@ -143,14 +143,18 @@ class Script:
         neither, and lets a script declare those names, so they come in only when one is missed."""
         outlived, self._outlived = self._outlived, []
         for written in outlived:
-            source = Source(written.text, "")
-            with suppress(Fault):
-                self.command(next(sexpr.read_commands(source.text)), source)
+            command: Form = next(sexpr.read_commands(written.text))
+            if "sort" in written.name or not self._is_a_function(command[1]):
+                with suppress(Fault):
+                    self.command(command, Source(written.text, ""))
         if name in ("List", "insert") and "List" not in self.reader.signature.sorts:
             with suppress(Fault):
                 self._undone_on_fault(self._declare_list)
                 return True
         return bool(outlived)
+
+    def _is_a_function(self, name: Form) -> bool:
+        return isinstance(name, str) and sexpr.unquoted(name) in self.reader.signature.functions
 
     def _declare_list(self) -> None:
         declare_z3_list(self.reader)
@@ -205,17 +209,13 @@ class Script:
         assumed = check.arguments if check.name == "check-sat" else ()
         if check.name == "check-sat-assuming":
             assumed = group(check.arguments[0], "a list of literals")
-        milliseconds = self._limit("timeout")
-        return check._replace(
-            arguments=assumed,
-            problem=self.problem(check.source, assumed, check.start),
-            seconds=milliseconds / 1000 if milliseconds else None,
-        )
+        problem = self.problem(check.source, assumed, check.start)
+        return check._replace(arguments=assumed, problem=problem, seconds=self._timeout())
 
-    def _limit(self, option: str) -> int:
-        """0 for none, which Z3 also writes as the largest number of 32 bits."""
-        value = self._options.get(option, "0")
-        return int(value) if is_natural(value) and int(value) < 2**32 - 1 else 0
+    def _timeout(self) -> float | None:
+        """To Z3, 0 milliseconds and the largest number of 32 bits both mean no limit."""
+        value = self._options.get("timeout", "0")
+        return int(value) / 1000 if is_natural(value) and 0 < int(value) < 2**32 - 1 else None
 
     def problem(self, source: Source, assumed: Sequence[Form] = (), start: int = 0) -> Problem:
         """What is asserted now. `start` is the place of the check that has the assumptions."""
@@ -231,8 +231,8 @@ class Script:
         recursive = list(chain.from_iterable(level.recursive for level in levels))
         axioms = self._axioms_of_relations(assertions)
         unsound = weakening_option(self._options)
-        if axioms and any(assertion.formula.quantified for assertion in assertions):
-            unsound = "Z3 does not check a special relation against quantifiers"
+        if axioms and not _has_room_for_relations(axioms, assertions):
+            unsound = SPECIAL_RELATION
         commands = [levels[0].commands + levels[1].commands, *(lv.commands[:] for lv in levels[2:])]
         original = Original(dict(self._options), self._logic, commands, written)
         return Problem(
@@ -245,7 +245,6 @@ class Script:
             standard_script=original.in_standard_syntax,
             unsound_in_z3=unsound or (RECURSION_MAY_NOT_END if recursive else ""),
             recursive=recursive,
-            rlimit=self._limit("rlimit"),
         )
 
     def _axioms_of_relations(self, assertions: Sequence[Assertion]) -> list[Assertion]:
@@ -307,6 +306,13 @@ class Script:
         self.reader.signature.forget(level.names)
         self._symbol_count -= len(level.symbols)
         return level
+
+
+def _has_room_for_relations(axioms: Sequence[Assertion], assertions: Sequence[Assertion]) -> bool:
+    """Z3 explains a special relation by new elements, of which it checks nothing."""
+    sorts = {bound.sort for axiom in axioms for bound in axiom.formula.data}
+    is_ground = not any(assertion.formula.quantified for assertion in assertions)
+    return is_ground and all(sort.uninterpreted or sort.numeric for sort in sorts)
 
 
 def malformed(error: sexpr.Malformed) -> Fault:
