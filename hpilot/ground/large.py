@@ -119,6 +119,9 @@ class LiteralSearch:
         """Without ties an order leaves no case open, so that is tried first."""
         instances = list(map(self._purified, guess.instances()))
         loose = list(map(self._purified, guess.constraints))
-        strict = [make("<", link.args) if link.op == "<=" else link for link in loose]
+        strict = [
+            make("<", link.args) if link.op == "<=" and len(set(link.args)) == 2 else link
+            for link in loose
+        ]
         for constraints in (strict, loose) if strict != loose else (loose,):
             yield list(Propagation([*constraints, *instances]).literals(lambda term: term))

@@ -26,6 +26,7 @@ Status = Callable[[Sequence[str]], None]
 # These are the user's to mend. After any other error the rest of the racers go on.
 FATAL_ERRORS: tuple[type[BaseException], ...] = (InputError, ProverError)
 _AFTER_A_COUNTEREXAMPLE = 0.8  # seconds in which a proof may still arrive
+_FACTS_A_SECOND = 700
 _LONGEST_WAIT = 5  # times a precedence, on the clock, in case that racer's prover hangs
 
 
@@ -75,6 +76,7 @@ class Schedule:
         self.entries = [Entry(strategy, workspace) for strategy in strategies]
         self._options = options = workspace.options
         self._outlook = Outlook.OPEN
+        self._facts = sum(not a.formula.quantified for a in workspace.problem.assertions)
         self._started = time.monotonic()
         self._answered: list[Entry] = []
         self._last_chance = math.inf
@@ -155,7 +157,7 @@ class Schedule:
         starts = {}
         for entry in self._remaining():
             if (start := entry.strategy.start(self._outlook)) is not None:
-                starts[entry] = 0.0 if entry.share else start
+                starts[entry] = 0.0 if entry.share or not start else start + self._patience()
             elif entry.share:
                 self._race.end(entry, Stop.CANCELLED)
         now = max(time.monotonic() - self._started, min(starts.values(), default=0))
@@ -163,6 +165,11 @@ class Schedule:
             if start <= now:
                 entry.share = entry.strategy.share(self._outlook, entry.seconds)
         return bool(starts)
+
+    def _patience(self) -> float:
+        """Thousands of facts take the reduction seconds, in which more racers only take memory."""
+        is_promising = self._outlook in (Outlook.OPEN, Outlook.LOCAL)
+        return max(0, self._facts / _FACTS_A_SECOND - 1) if is_promising else 0.0
 
     def _is_complete(self, entry: Entry) -> bool:
         lacks_model = entry.outcome is None or entry.outcome.structure is None

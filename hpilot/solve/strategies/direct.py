@@ -60,7 +60,7 @@ class Direct(Strategy):
         if not self.options.process:
             return 0.0
         if self.prover == "z3":
-            return 0.02 if self._as_written else 0.4 if outlook == Outlook.LOCAL else 0.1
+            return 0.0 if self._as_written else 0.4 if outlook == Outlook.LOCAL else 0.1
         return {Outlook.OPEN: 0.5, Outlook.LOCAL: 1.0}.get(outlook, 0.15)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
