@@ -3,10 +3,10 @@
 import random
 
 import pytest
+from generators import heap_problem, numeric_problem
 
 import hpilot
 from eval.families import FAMILIES
-from generators import heap_problem, numeric_problem
 from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
