@@ -126,6 +126,10 @@ class Reduced(Strategy):
 
         options, reduction = self.options, solver.reduction
         assume_local = options.assume_local and not options.check
+        if assume_local:  # the user's word does not cover the axioms that stand for `next*`
+            from hpilot.syntax.loc.reachability import closures_in
+
+            assume_local = not closures_in(self.problem.formulas)
         try:
             with within(options.extra_seconds).active():
                 outcome = judge(reduction, ground, workspace, assume_local)
