@@ -9,11 +9,12 @@ from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
 from hpilot.backends.features import Features, features_of
+from hpilot.logic.background import Background, Recursive
 from hpilot.logic.cached import cached
 from hpilot.logic.terms import Term
 from hpilot.logic.values import Sort, Universes, Value
 
-NO_SCRIPTS = "takes only problems in theories that H-PILoT knows"
+NO_SCRIPTS = "takes no SMT-LIB script as it is written"
 
 
 class Verdict(StrEnum):
@@ -40,8 +41,8 @@ class Task:
 
     After `sat` the prover is asked for the values of `wanted`, or with `whole_model` for its own
     definitions. After `unsat`, `core` asks which formulas it needed. `script` is SMT-LIB that
-    stands in for the formulas, and `follow_up` a command whose reply is wanted as it is.
-    The sorts in `universes` have just the elements that are listed there.
+    stands in for the formulas.
+    `universes` and `recursive` are as in a `Background`, and only SMT provers take them.
     """
 
     def __init__(
@@ -52,23 +53,24 @@ class Task:
         whole_model: bool = False,
         core: bool = False,
         script: str | None = None,
-        follow_up: str = "",
         forced: Features | None = None,
         universes: Universes | None = None,
+        recursive: Recursive | None = None,
     ) -> None:
         self.formulas = formulas
         self.wanted = wanted
         self.whole_model = whole_model
         self.core = core
         self.script = script
-        self.follow_up = follow_up
-        self.universes = universes or {}
+        self.background = Background(universes or {}, recursive or {})
         self._forced = forced
 
     @cached
     def features(self) -> Features:
-        found = features_of([*self.formulas, *self.wanted])
-        found = found._replace(datatypes=found.datatypes or bool(self.universes))
+        universes, recursive = self.background
+        bodies = [part for parameters, body in recursive.values() for part in (*parameters, body)]
+        found = features_of([*self.formulas, *self.wanted, *bodies])
+        found = found.union(Features(quantifiers=bool(recursive), datatypes=bool(universes)))
         return found.union(self._forced) if self._forced else found
 
 
@@ -89,7 +91,6 @@ class Answer(NamedTuple):
     values: Mapping[Term, Value] | None = None
     raw_model: RawModel | None = None
     core: Sequence[int] | None = None
-    reply: str = ""
 
 
 class Channel(Protocol):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from hpilot.backends.features import Features
 from hpilot.backends.smt.declarations import Declarations
+from hpilot.logic.background import NO_BACKGROUND, Background, Recursive
 from hpilot.logic.terms import BINDERS, Symbol, Term, by_age
 from hpilot.logic.values import (
     BOOL,
@@ -14,12 +16,14 @@ from hpilot.logic.values import (
     Element,
     Rational,
     Sort,
-    Universes,
     Value,
     digits,
     is_rational,
 )
-from hpilot.logic.walk import subterms
+from hpilot.logic.walk import Recursion, subterms, unwind
+
+_LONGEST_INLINE = 300
+_LONGEST_REPEATED = 40
 
 
 def logic_name(features: Features) -> str:
@@ -43,9 +47,8 @@ def number_text(number: Rational, sort: Sort) -> str:
 class Printer(Declarations):
     """A long term is named by a `define-fun`, which keeps deep and shared terms linear in size."""
 
-    longest_inline: int | None = 300
-
-    def __init__(self, universes: Universes | None = None) -> None:
+    def __init__(self, background: Background | None = None) -> None:
+        universes, self._recursive = background or NO_BACKGROUND
         super().__init__(universes)
         self._texts: dict[Term, str] = {}
         self._abbreviations: set[Term] = set()
@@ -59,21 +62,61 @@ class Printer(Declarations):
         text, sort = self.text(body), self.sort(symbol.sort)
         self.add(f"(define-fun {self.name(symbol)} ({self.binders(parameters)}) {sort} {text})")
 
+    def symbol(self, symbol: Symbol) -> str:
+        if symbol in self._recursive:
+            pending, self._recursive = self._recursive, {}
+            for function in pending:
+                self.name(function)
+            self.add(self.recursive_definitions(pending))
+        return super().symbol(symbol)
+
+    def recursive_definitions(self, functions: Recursive) -> str:
+        heads = [
+            f"{self.symbol(function)} ({self.binders(parameters)}) {self.sort(body.sort)}"
+            for function, (parameters, body) in functions.items()
+        ]
+        bodies = [self.text_with_lets(body) for _, body in functions.values()]
+        if len(heads) == 1:
+            return f"(define-fun-rec {heads[0]} {bodies[0]})"
+        return f"(define-funs-rec (({') ('.join(heads)})) ({' '.join(bodies)}))"
+
+    def text_with_lets(self, root: Term) -> str:
+        """One expression that needs no `define-fun`, and is linear in the size of the term."""
+        return unwind(self._with_lets(root, root.free, {}))
+
+    def _with_lets(
+        self, body: Term, scope: frozenset[Term], outer: dict[Term, str]
+    ) -> Recursion[str]:
+        """A term with a variable from outside `scope` waits until its binder is entered."""
+        terms = list(subterms([body], skip=outer))
+        uses = Counter(argument for term in terms for argument in term.args)
+        texts, lets = dict(outer), []
+        for term in terms:
+            if not term.free <= scope:
+                continue
+            if term.op in BINDERS:
+                parts = [(yield self._with_lets(term.args[0], scope.union(term.data), texts))]
+            else:
+                parts = [texts[argument] for argument in term.args]
+            text = self.node(term, parts) if parts else self.text(term)
+            if parts and uses[term] > 1 and len(text) > _LONGEST_REPEATED:
+                lets.append(f"(let (({(name := self.fresh_name('t'))} {text})) ")
+                text = name
+            texts[term] = text
+        return "".join(lets) + texts[body] + ")" * len(lets)
+
     def text(self, root: Term) -> str:
         texts = self._texts
         for term in subterms([root], skip=texts):
             parts = [texts[argument] for argument in term.args]
-            if parts and self._is_long(max(parts, key=len)):
+            if parts and max(map(len, parts)) > _LONGEST_INLINE:
                 parts = [self._abbreviated(argument) for argument in term.args]
             texts[term] = self.node(term, parts)
         return texts[root]
 
-    def _is_long(self, text: str) -> bool:
-        return self.longest_inline is not None and len(text) > self.longest_inline
-
     def _abbreviated(self, term: Term) -> str:
         text = self._texts[term]
-        if self._is_long(text) and term.args and term not in self._abbreviations:
+        if len(text) > _LONGEST_INLINE and term.args and term not in self._abbreviations:
             free, name = by_age(term.free), self.fresh_name("t")
             self.add(f"(define-fun {name} ({self.binders(free)}) {self.sort(term.sort)} {text})")
             self._abbreviations.add(term)

@@ -43,7 +43,7 @@ class SmtProver:
         return None
 
     def render(self, task: Task) -> str:
-        printer = Printer(task.universes)
+        printer = Printer(task.background)
         for formula in task.formulas:
             printer.assertion(formula)
         # A file names its logic, even for a prover that is given none in a dialogue.
@@ -54,7 +54,7 @@ class SmtProver:
         return "".join(f"{line}\n" for line in (*options, logic, script, "(check-sat)") if line)
 
     def ask(self, channel: Channel, task: Task) -> Answer:
-        cores = ["produce-unsat-cores true"] * (task.core or "core" in task.follow_up)
+        cores = ["produce-unsat-cores true"] * task.core
         return self._dialogue(channel, task, cores).decide(task)
 
     def converse(self, channel: Channel, features: Features) -> Dialogue:
@@ -73,7 +73,7 @@ class SmtProver:
         options = ["produce-models true", *self._options_for(task), *options]
         preamble = "".join(f"(set-option :{option})" for option in options)
         preamble += self.set_logic(task.features, task.script)
-        return Dialogue(channel, preamble, self.exact_decimals, task.universes)
+        return Dialogue(channel, preamble, self.exact_decimals, task.background)
 
 
 class Z3(SmtProver):

@@ -2,75 +2,80 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
+from hpilot.backends.smt.declarations import Declarations
+from hpilot.backends.smt.numerals import read_real
 from hpilot.logic import sexpr
+from hpilot.logic.background import Undetermined
 from hpilot.logic.terms import Term
-from hpilot.logic.values import BOOL, INT, Element, Sort, Value, ratio, read_number
-
-_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
-_CVC5_ROOT = re.compile(r"\(_ real_algebraic_number <(.*), ?\((.*), ?(.*)\) ?>\)")
-_CVC5_MONOMIAL = re.compile(r"\(?(-?[0-9]+)?\*?(x)?(?:\^([0-9]{1,3}))?\)?")
-_DEEPEST = 6
+from hpilot.logic.values import BOOL, INT, Element, Sort, Value
+from hpilot.logic.walk import symbols_of
 
 
-def read_values(reply: str, wanted: Sequence[Term], exact_decimals: bool) -> dict[Term, Value]:
+def read_values(
+    reply: str, wanted: Sequence[Term], exact_decimals: bool, declared: Declarations | None = None
+) -> dict[Term, Value]:
     """The reply to `get-value`. Yices writes a decimal only for a number that it has rounded."""
-    expressions = sexpr.read_plain(reply)
-    pairs = expressions[0] if len(expressions) == 1 else None
+    values = _Values(reply, {term.sort for term in wanted}, declared or Declarations())
+    pairs = values.forms[0] if len(values.forms) == 1 else None
     if not isinstance(pairs, list) or len(pairs) != len(wanted):
         raise ValueError("expected a value for each term")
-    elements: dict[Sort, dict[str, Element]] = {}
-    values: dict[Term, Value] = {}
-    for term, pair in zip(wanted, pairs, strict=True):
-        if not isinstance(pair, list) or len(pair) != 2 or pair[0] == "error":
-            raise ValueError("expected a term and its value")
-        if term.sort.uninterpreted:
-            known = elements.setdefault(term.sort, {})
-            values[term] = known.setdefault(sexpr.write(pair[1]), Element(term.sort, len(known)))
-        elif term.sort == BOOL:
-            values[term] = bool(("false", "true").index(pair[1]))
+    if any(not isinstance(pair, list) or len(pair) != 2 or pair[0] == "error" for pair in pairs):
+        raise ValueError("expected a term and its value")
+    return {
+        term: values.read(form, term.sort, exact_decimals)
+        for term, (_, form) in zip(wanted, pairs, strict=True)
+    }
+
+
+def _is_simple(sort: Sort) -> bool:
+    return sort.numeric or sort == BOOL or sort.uninterpreted
+
+
+class _Values:
+    """The reader of terms is loaded only for sorts that need it."""
+
+    def __init__(self, reply: str, sorts: set[Sort], declared: Declarations) -> None:
+        named = declared.names
+        self._elements: dict[Sort, dict[str, Element]] = {}
+        if all(map(_is_simple, sorts)):
+            self.forms = sexpr.read_plain(reply)
         else:
-            values[term] = read_real(pair[1], exact_decimals)
-            if term.sort == INT and type(values[term]) is not int:
-                raise ValueError("expected an integer")
-    return values
+            from hpilot.backends.smt.reply_terms import ReplyReader
 
+            self._reader = ReplyReader(named.items(), declared.sorts)
+            named = named | self._reader.elements_in(reply)
+            self.forms = self._reader.forms(reply)
+        for name, meaning in named.items():
+            if isinstance(meaning, Element):
+                self._elements.setdefault(meaning.sort, {})[name] = meaning
 
-def read_real(expression: Any, exact_decimals: bool = True, depth: int = 0) -> Value:
-    if isinstance(expression, str):
-        if not _NUMBER.fullmatch(expression) or ("." in expression and not exact_decimals):
-            raise ValueError(f"not an exact number: {expression[:40]}")
-        return read_number(expression)
-    head, *parts = expression or [None]
-    if head in ("-", "/") and depth < _DEEPEST:
-        numbers = [read_real(part, exact_decimals, depth + 1) for part in parts]
-        if head == "-" and len(numbers) == 1:
-            return -numbers[0]
-        if head == "/" and len(numbers) == 2 and numbers[1] != 0:
-            return ratio(*numbers)
-    if head in ("root-obj", "_"):
-        return _read_root(sexpr.write(expression))
-    raise ValueError("not a number")
+    def read(self, form: Any, sort: Sort, exact_decimals: bool) -> Value:
+        if sort.uninterpreted:
+            known = self._elements.setdefault(sort, {})
+            name = sexpr.write(form[1] if form[:1] == ["as"] else form)
+            return known.setdefault(name, Element(sort, len(known)))
+        if sort == BOOL:
+            return bool(("false", "true").index(form))
+        if not sort.numeric or (isinstance(form, str) and form.startswith("irrational!")):
+            return self._literal(form, sort)
+        number = read_real(form, exact_decimals)
+        if sort == INT and type(number) is not int:
+            raise ValueError("expected an integer")
+        return number
 
+    def _literal(self, form: Any, sort: Sort) -> Value:
+        from hpilot.logic.structure import Structure
 
-def _read_root(text: str) -> Value:
-    from hpilot.logic import algebraic
-
-    if re.fullmatch(r"\(root-obj [-+*^x0-9() ]+\)", text):
-        return algebraic.from_root_object(text)
-    match = _CVC5_ROOT.fullmatch(text)
-    if match is None:
-        raise ValueError("not a number")
-    by_power = {}
-    for monomial in match[1].replace(" ", "").split("+"):
-        parts = _CVC5_MONOMIAL.fullmatch(monomial)
-        if parts is None:
-            raise ValueError("not a polynomial")
-        by_power[int(parts[3] or 1) if parts[2] else 0] = int(parts[1] or 1)
-    low, high = (read_real(["/", *f"{end}/1".strip().split("/")[:2]]) for end in match.groups()[1:])
-    roots = algebraic.real_roots([by_power.get(n, 0) for n in range(max(by_power) + 1)])
-    (root,) = (root for root in roots if low <= root <= high)
-    return root
+        term = self._reader.term(form, sort)
+        if symbols_of([term]):
+            raise ValueError("expected a value")
+        structure = Structure()
+        for known, elements in self._elements.items():  # with one more, for all the others
+            structure.universes[known] = [*elements.values(), Element(known, len(elements))]
+        try:
+            return structure.evaluate(term)
+        except Undetermined:
+            raise ValueError("expected a value") from None

@@ -10,14 +10,15 @@ from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
 from hpilot.ground.solver import Ground, GroundSolver
+from hpilot.logic.background import NO_BACKGROUND, Background
 from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.build import negate, substitute
 from hpilot.logic.problem import Clause, Origin, Problem
 from hpilot.logic.structure import Structure, Undetermined
-from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, constant
-from hpilot.logic.values import Value
+from hpilot.logic.terms import FALSE, Symbol, Term
+from hpilot.logic.values import BOOL, Value
 from hpilot.logic.walk import symbols_of
-from hpilot.models.negation import counterexample_goal, membership
+from hpilot.models.negation import counterexample_goal, membership, narrowed
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.settings import Settings
@@ -72,24 +73,32 @@ class Checker:
                 return answer
         return Answer(Verdict.UNKNOWN)
 
-    def decide(self, formula: Term) -> bool:
-        """The truth of a closed arithmetic formula."""
-        if formula in (TRUE, FALSE):
-            return formula is TRUE
-        verdict = self.ask(Task([formula])).verdict
-        if verdict == Verdict.UNKNOWN:
-            raise Undetermined("no prover could decide a quantified formula")
-        return verdict == Verdict.SAT
+    def decide(self, term: Term, background: Background = NO_BACKGROUND) -> Value:
+        """The value of a closed term of the base theories. Raises Undetermined."""
+        if term.op == "value":
+            return term.data
+        if term.sort == BOOL and (term.quantified or symbols_of([term])):
+            return self._answer([term], [], background).verdict == Verdict.SAT
+        from hpilot.backends.evaluation import compute
+
+        return compute(term, background)
+
+    def _answer(self, formulas: list[Term], wanted: list[Term], background: Background) -> Answer:
+        task = Task(formulas, wanted, **narrowed(background, [*formulas, *wanted])._asdict())
+        if (answer := self.ask(task)).verdict == Verdict.UNKNOWN:
+            raise Undetermined("no prover could check the model")
+        return answer
 
     def follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
         return proof(goal, premises, Meter(self._memory_mb)) is not None
 
     def holds(self, formula: Term, structure: Structure) -> bool:
         """Whether a closed formula is true in the structure. Raises Undetermined."""
-        known = set(symbols_of([formula]))
+        formula = structure.carriers(formula)
         goal = counterexample_goal(formula, structure)
-        witnesses = set(symbols_of([goal])) - known
-        return not self.decide(structure.expand(goal, keep=witnesses.__contains__))
+        witnesses = set(symbols_of([goal])).difference(symbols_of([formula]))
+        goal = structure.expand(goal, keep=witnesses.__contains__)
+        return not self.decide(goal, structure.background([goal]))
 
     def first_false(self, problem: Problem, structure: Structure) -> Origin | None:
         """A statement of the input that is false in the structure. Raises Undetermined."""
@@ -101,31 +110,28 @@ class Checker:
 
     def counterexample(self, clause: Clause, structure: Structure) -> dict[Term, Value] | None:
         """Values of the variables at which the clause is false. Raises Undetermined."""
-        if not any(variable.sort.numeric for variable in clause.variables):
-            for choice in itertools.product(
-                *(structure.universe(v.sort) for v in clause.variables)
-            ):
-                point = dict(zip(clause.variables, choice, strict=True))
+        body = structure.carriers(clause.body)
+        variables = {variable: structure.carriers(variable) for variable in clause.variables}
+        if all(structure.is_small(variable.sort) for variable in variables.values()):
+            universes = [structure.universe(variable.sort) for variable in variables.values()]
+            for choice in itertools.product(*universes):
+                point = dict(zip(variables, choice, strict=True))
                 checkpoint()
-                if not structure.evaluate(clause.body, point):
+                if not structure.evaluate(body, point):
                     return point
             return None
-        witnesses = {v: Symbol(v.data, (), v.sort, hidden=True)() for v in clause.variables}
+        witnesses = {v: Symbol(v.data, (), v.sort, hidden=True)() for v in variables.values()}
         kept = {witness.data for witness in witnesses.values()}
-        goal = structure.expand(negate(substitute(clause.body, witnesses)), kept.__contains__)
+        goal = structure.expand(negate(substitute(body, witnesses)), kept.__contains__)
         if goal is FALSE:
             return None
-        elements = [
-            constant(element, sort)
-            for sort in dict.fromkeys(v.sort for v in witnesses if v.sort.uninterpreted)
-            for element in structure.universe(sort)
-        ]
+        sorts = dict.fromkeys(v.sort for v in witnesses if v.sort.uninterpreted)
+        elements = [element for sort in sorts for element in structure.terms_of(sort)]
         members = [membership(witness, structure) for witness in witnesses.values()]
-        answer = self.ask(Task([goal, *members], [*witnesses.values(), *elements]))
-        if answer.verdict == Verdict.UNSAT:
-            return None
+        wanted = [*witnesses.values(), *elements]
+        answer = self._answer([goal, *members], wanted, structure.background([goal, *wanted]))
         if answer.values is None:
-            raise Undetermined("no prover could check the model")
+            return None
         ours = {answer.values[element]: element.data for element in elements}
-        values = {v: answer.values[witness] for v, witness in witnesses.items()}
-        return {v: ours[value] if v.sort.uninterpreted else value for v, value in values.items()}
+        values = [answer.values[witness] for witness in witnesses.values()]
+        return {v: ours.get(value, value) for v, value in zip(variables, values, strict=True)}

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from hpilot.logic.linear import Linear, is_linear_operation, is_numeral
+from hpilot.logic.literals import bits_of
 from hpilot.logic.operators import DIVISIONS, OPERATORS
 from hpilot.logic.terms import (
     BINDERS,
@@ -89,9 +90,7 @@ def _differ(left: Term, right: Term) -> bool:
     """Whether two constructors or two bit-vector literals show that the terms are unequal."""
     if left.op == right.op == "construct":
         return bool(left.data != right.data)
-    if left.op == right.op == "theory" and left.data.name[0] == right.data.name[0] == "#":
-        return int(f"0{left.data.name[1:]}", 0) != int(f"0{right.data.name[1:]}", 0)
-    return False
+    return left.op == right.op == "theory" and len({bits_of(left), bits_of(right)} - {None}) == 2
 
 
 def _offset(term: Term) -> tuple[Term, Rational]:
@@ -197,15 +196,6 @@ def _access(op: str, args: tuple[Term, ...], data: Any) -> Term:
     if whole.op == "lambda":
         return substitute(whole.args[0], dict(zip(whole.data, indices, strict=True)))
     return whole.args[0] if whole.op == "const" else make(op, (whole, *indices), data)
-
-
-class Quotients:
-    """The divisions of `open_operators.OpenOperators`, for the SMT-LIB reader."""
-
-    def __init__(self) -> None:
-        from hpilot.logic.open_operators import OpenOperators
-
-        self.divide = OpenOperators().divide
 
 
 def substitute(root: Term, mapping: Mapping[Term, Term], builder: Builder = build) -> Term:

@@ -190,7 +190,9 @@ def contradictory(literals: Iterable[Term]) -> bool:
 def _some_total_fits(bounds: list[tuple[Comparison, int]]) -> bool:
     edges = sorted({-comparison.left.offset * sign for comparison, sign in bounds})
     between = [Fraction(low + high) / 2 for low, high in itertools.pairwise(edges)]
+    totals = [edges[0] - 1, *edges, *between, edges[-1] + 1]
+    if all(atom.sort == INT for atom in bounds[0][0].left.atoms):
+        totals = sorted({math.floor(edge) + step for edge in edges for step in (-1, 0, 1)})
     return any(
-        all(comparison.holds_at(total * sign) for comparison, sign in bounds)
-        for total in (edges[0] - 1, *edges, *between, edges[-1] + 1)
+        all(comparison.holds_at(total * sign) for comparison, sign in bounds) for total in totals
     )

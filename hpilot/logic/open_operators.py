@@ -28,36 +28,44 @@ class OpenOperators:
 
     def divide(self, op: str, dividend: Term, divisor: Term) -> Term:
         quotient = build(op, (dividend, divisor))
-        return self._guarded(_is_not_zero(divisor), quotient, op, _BY_ZERO[op], [dividend])
+        otherwise = self._open_value(op, _BY_ZERO[op], f"`{op}` by 0", [dividend], quotient.sort)
+        return _guarded(_is_not_zero(divisor), quotient, otherwise)
 
     def field(self, field: Field, record: Term) -> Term:
         fits, value = build("is", (record,), field.constructor), build("field", (record,), field)
-        return self._guarded(fits, value, field, f"other_{field.name}", [record])
+        if fits is TRUE:
+            return value
+        case = f"`{field.name}` of what is not built by `{field.constructor.name}`"
+        otherwise = self._open_value(field, f"other_{field.name}", case, [record], field.sort)
+        return _guarded(fits, value, otherwise)
 
     def power(self, base: Term, exponent: Term) -> Term:
-        """Z3's `^`, on two terms of one sort. A small power is written as a product."""
-        if is_numeral(exponent) and exponent.data in range(1, _LARGEST_PRODUCT + 1):
-            return build("*", (base,) * exponent.data)
-        zero, one = constant(0, base.sort), constant(1, base.sort)
-        value = one if exponent is zero else _theory("^", base.sort, base, exponent)
-        defined = disjoin([_is_not_zero(base), less(zero, exponent)])
-        return self._guarded(defined, value, "^", "power_of_zero", [exponent])
+        """Z3's `^`, on two terms of one sort, which Z3 defines everywhere: 0 to the power of 0 is
+        1. A small power is written as a product."""
+        if is_numeral(exponent) and exponent.data in range(_LARGEST_PRODUCT + 1):
+            return build("*", (base,) * exponent.data) if exponent.data else constant(1, base.sort)
+        return _theory("^", base.sort, base, exponent)
 
     def theory(self, operator: Operator, args: Sequence[Term]) -> Term:
         """Any operator of another theory. Most are defined everywhere."""
-        value = build("theory", tuple(args), operator)
-        defined = _domain_of(operator, args)
-        return self._guarded(defined, value, operator, f"other_{operator.name}", args)
-
-    def _guarded(
-        self, defined: Term, value: Term, operator: object, name: str, args: Sequence[Term]
-    ) -> Term:
+        value, defined = build("theory", tuple(args), operator), _domain_of(operator, args)
         if defined is TRUE:
             return value
+        name, case = f"other_{operator.name}", f"`{operator.name}` outside its domain"
+        return _guarded(defined, value, self._open_value(operator, name, case, args, value.sort))
+
+    def _open_value(
+        self, operator: object, name: str, case: str, args: Sequence[Term], sort: Sort
+    ) -> Term:
         domain = tuple(argument.sort for argument in args)
-        fresh = Symbol(name, domain, value.sort, hidden=True)
-        otherwise = self._symbols.setdefault((operator, domain), fresh)(*args)
-        return build("guarded", (defined, value, otherwise))
+        if (operator, domain) not in self._symbols:
+            meaning = f"SMT-LIB leaves {case} open. This is its value here:"
+            self._symbols[operator, domain] = Symbol(name, domain, sort, 0, True, meaning)
+        return self._symbols[operator, domain](*args)
+
+
+def _guarded(defined: Term, value: Term, otherwise: Term) -> Term:
+    return build("guarded", (defined, value, otherwise))
 
 
 def _theory(name: str, sort: Sort, *args: Term) -> Term:

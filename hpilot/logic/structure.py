@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 
+from hpilot.logic.background import Background, Decide, Undetermined
 from hpilot.logic.build import Rewriter, all_equal, build, ite, substitute
-from hpilot.logic.operators import OPERATORS
+from hpilot.logic.carriers import Carriers
+from hpilot.logic.datatypes import sorts_within
+from hpilot.logic.domain import Domain
+from hpilot.logic.literals import Point
+from hpilot.logic.stores import as_stores
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, variable
-from hpilot.logic.values import BOOL, Element, Sort, Value
-from hpilot.logic.walk import Recursion, is_open, symbols_of, unwind
+from hpilot.logic.values import Sort, Universes, Value
+from hpilot.logic.walk import Recursion, deeper, is_open, symbols_of, unwind
 
-Table = dict[tuple[Value, ...], Value]
+__all__ = ["Case", "Definition", "Structure", "Table", "Undetermined", "parameters_for"]
+
+Table = dict[Point, Value]
 Case = tuple[Term, Term]
-
-
-class Undetermined(Exception):
-    """The structure does not say what the value is."""
+_DEEPEST_RECURSION = 200_000
 
 
 def parameters_for(symbol: Symbol) -> tuple[Term, ...]:
@@ -66,29 +71,44 @@ class Definition:
         return body
 
 
-class Structure:
-    """Symbols with no definition are constant. `decide` settles closed arithmetic formulas."""
+class Structure(Domain):
+    """Symbols with no definition are constant, and a sort with no universe has one element.
 
-    def __init__(self, decide: Callable[[Term], bool] | None = None) -> None:
-        self.universes: dict[Sort, list[Element]] = {}
+    `decide` is asked about quantifiers over infinite sorts, and about operators of base theories.
+    With `carriers`, the definitions are those of the retyped symbols. A symbol that is `arbitrary`
+    has no value: a formula holds only if it does so whatever that symbol means.
+    """
+
+    def __init__(self, decide: Decide | None = None) -> None:
+        super().__init__(decide)
         self.definitions: dict[Symbol, Definition] = {}
-        self.decide = decide
+        self.recursive: set[Symbol] = set()
+        self.arbitrary: set[Symbol] = set()
+        self.carriers = Carriers()
         self._ground: dict[Term, Value] = {}
-        self._calls: dict[tuple[Symbol, tuple[Value, ...]], Value] = {}
+        self._calls: dict[tuple[Symbol, Point], Value] = {}
 
     @property
     def total(self) -> bool:
         return all(definition.default is not None for definition in self.definitions.values())
 
-    def universe(self, sort: Sort) -> Sequence[Value]:
-        if sort == BOOL:
-            return (False, True)
-        return self.universes.setdefault(sort, [Element(sort, 0)])
+    def universes_within(self, sorts: Iterable[Sort]) -> Universes:
+        return {
+            sort: self.universe(sort) for sort in sorts_within(set(sorts)) if sort.uninterpreted
+        }
 
-    def some_value(self, sort: Sort) -> Value:
-        return 0 if sort.numeric else self.universe(sort)[0]
+    def background(self, terms: Sequence[Term]) -> Background:
+        """For terms that `expand` has made."""
+        recursive: dict[Symbol, tuple[Sequence[Term], Term]] = {}
+        for symbol in self.in_dependency_order(terms, lambda s: s not in self.definitions):
+            if symbol in self.recursive:
+                known = self.definitions[symbol]
+                recursive[symbol] = known.parameters, self.expand(known.body())
+        parts = [part for parameters, body in recursive.values() for part in (*parameters, body)]
+        return super().background([*terms, *parts])._replace(recursive=recursive)
 
     def definition(self, symbol: Symbol) -> Definition:
+        symbol = self.carriers.symbol(symbol)
         if symbol not in self.definitions:
             default = constant(self.some_value(symbol.sort), symbol.sort)
             self.definitions[symbol] = Definition(symbol, parameters_for(symbol), {}, (), default)
@@ -97,9 +117,7 @@ class Structure:
     def define(self, definition: Definition) -> None:
         """Ground terms keep their values, so those in the definition are replaced by them.
         That also keeps a function from being defined by its own known values."""
-        settled = Rewriter(
-            lambda part: part if is_open(part) else constant(self.evaluate(part), part.sort)
-        )
+        settled = Rewriter(self._settled)
         cases = [(settled(condition), value) for condition, value in definition.cases]
         definition.cases = []
         for condition, value in cases:
@@ -110,36 +128,68 @@ class Structure:
                 definition.cases.append((condition, settled(value)))
         definition.default = definition.default and settled(definition.default)
         self.definitions[definition.symbol] = definition
+        self.recursive.discard(definition.symbol)
         self._calls.clear()
+
+    def _settled(self, term: Term) -> Term:
+        if is_open(term):
+            return term
+        with suppress(*([] if term.op == "app" else [Undetermined])):  # sin(1) stays as it is
+            return constant(self.evaluate(term), term.sort)
+        return term
+
+    def define_recursive(self, definitions: Sequence[Definition]) -> None:
+        """They may call each other. The caller must know that every such call ends: otherwise
+        no function need satisfy them, and a prover would then confirm anything."""
+        self.definitions |= {definition.symbol: definition for definition in definitions}
+        self.recursive |= {definition.symbol for definition in definitions}
+        self._calls.clear()
+        self.forget_values()
 
     def forget_values(self) -> None:
         self._ground.clear()
 
     def evaluate(self, term: Term, bindings: Mapping[Term, Value] | None = None) -> Value:
+        term = self.carriers(term)
         if term in self._ground:
             return self._ground[term]
-        return unwind(self._evaluate(term, dict(bindings or {})))
+        scope = {self.carriers(bound): value for bound, value in (bindings or {}).items()}
+        return self._run(self._evaluate(term, scope))
 
     def call(self, symbol: Symbol, point: Sequence[Value]) -> Value:
-        return unwind(self._call(symbol, tuple(point)))
+        return self._run(self._call(self.carriers.symbol(symbol), tuple(point)))
+
+    def _run(self, evaluation: Recursion[Value]) -> Value:
+        try:
+            return unwind(evaluation, _DEEPEST_RECURSION if self.recursive else None)
+        except RecursionError:
+            raise Undetermined("a recursive definition goes too deep to be evaluated") from None
 
     def expand(self, root: Term, keep: Callable[[Symbol], bool] = lambda symbol: False) -> Term:
-        """Unfold definitions, and quantifiers over finite sorts, until only arithmetic is left."""
+        """Unfold definitions, and quantifiers over small sorts, until only base theories are
+        left, with the symbols to `keep` and the recursive ones."""
+        root = self.carriers(root)
         bodies: dict[Symbol, Term] = {}
+        has_value: set[Term] = set()
 
         def step(term: Term) -> Term:
-            if term.op == "app" and not keep(term.data):
-                if not is_open(term) and all(argument.op == "value" for argument in term.args):
-                    return constant(self.evaluate(term), term.sort)
-                definition = self.definition(term.data)
-                mapping = dict(zip(definition.parameters, term.args, strict=True))
-                return substitute(bodies[term.data], mapping)
+            is_kept = term.op == "app" and (keep(term.data) or term.data in self.arbitrary)
+            if not (is_open(term) or is_kept) and has_value.issuperset(term.args):
+                with suppress(Undetermined):
+                    is_worth_it = term.op == "app" or (term.op != "theory" and term.args)
+                    term = constant(self.evaluate(term), term.sort) if is_worth_it else term
+                    has_value.add(term)
+                    return term
+            if term.op == "app" and not is_kept and term.data not in self.recursive:
+                parameters = self.definition(term.data).parameters
+                return substitute(bodies[term.data], dict(zip(parameters, term.args, strict=True)))
             return self._unroll(term) if term.op in QUANTIFIERS else term
 
         rewriter = Rewriter(step)
-        for symbol in self.in_dependency_order([root], keep):
-            if symbol.domain:
-                bodies[symbol] = rewriter(self.definition(symbol).body())
+        for symbol in self.in_dependency_order([root], lambda s: keep(s) or s in self.recursive):
+            known = self.definition(symbol)
+            is_listed = not symbol.domain and () in known.table
+            bodies[symbol] = TRUE if is_listed else rewriter(known.body())
         return rewriter(root)
 
     def in_dependency_order(
@@ -147,33 +197,43 @@ class Structure:
     ) -> list[Symbol]:
         """The symbols that the terms rest on, each after those that its definition uses."""
         order: dict[Symbol, None] = {}
-
         entered: set[Symbol] = set()
 
-        def visit(terms: Sequence[Term]) -> Recursion[None]:
+        def visit(terms: Iterable[Term]) -> Recursion[None]:
             for symbol in symbols_of(terms):
-                if symbol not in entered and not keep(symbol):
+                if symbol not in entered and not keep(symbol) and symbol not in self.arbitrary:
                     entered.add(symbol)
                     yield visit(self.definition(symbol).parts())
                     order[symbol] = None
 
-        unwind(visit(roots))
+        unwind(visit(map(self.carriers, roots)))
         return list(order)
 
+    def cycles(self, roots: Sequence[Term]) -> list[set[Symbol]]:
+        """The groups of symbols that the terms rest on, and whose definitions use each other."""
+        order = self.in_dependency_order(roots)
+        place = {symbol: position for position, symbol in enumerate(order)}
+        used = {symbol: symbols_of(self.definition(symbol).parts()) for symbol in order}
+        if all(place.get(other, -1) < place[symbol] for symbol in order for other in used[symbol]):
+            return []
+        reach = {s: set(self.in_dependency_order(self.definition(s).parts())) for s in order}
+        groups = [{other for other in reach[s] if s in reach[other]} for s in order]
+        return [group for n, group in enumerate(groups) if group and group not in groups[:n]]
+
     def unroll(self, root: Term) -> Term:
-        """Write out the quantifiers over finite sorts."""
+        """Write out the quantifiers over small sorts."""
+        root = self.carriers(root)
         if not root.quantified:
             return root
         return Rewriter(lambda term: self._unroll(term) if term.op in QUANTIFIERS else term)(root)
 
     def _unroll(self, formula: Term) -> Term:
-        finite = [bound for bound in formula.data if not bound.sort.numeric]
-        if not finite:
+        small = [bound for bound in formula.data if self.is_small(bound.sort)]
+        if not small:
             return formula
-        choices = [[constant(value, v.sort) for value in self.universe(v.sort)] for v in finite]
         parts = tuple(
-            substitute(formula.args[0], dict(zip(finite, choice, strict=True)))
-            for choice in itertools.product(*choices)
+            substitute(formula.args[0], dict(zip(small, choice, strict=True)))
+            for choice in itertools.product(*(self.terms_of(bound.sort) for bound in small))
         )
         body = build("and" if formula.op == "forall" else "or", parts)
         return build(formula.op, (body,), formula.data)
@@ -187,6 +247,8 @@ class Structure:
             return known[term]
         if op in QUANTIFIERS:
             result = yield self._quantified(term, scope)
+        elif op == "lambda":
+            result = yield self._array(term, scope)
         elif op in ("ite", "guarded"):
             condition = yield self._evaluate(term.args[0], scope)
             result = yield self._evaluate(term.args[1 if condition else 2], scope)
@@ -201,14 +263,16 @@ class Structure:
             if op == "app":
                 result = yield self._call(term.data, tuple(values))
             else:
-                result = OPERATORS[op](*values)
+                result = self.operation(term)(*values)
         known[term] = result
         return result
 
-    def _call(self, symbol: Symbol, point: tuple[Value, ...]) -> Recursion[Value]:
+    def _call(self, symbol: Symbol, point: Point) -> Recursion[Value]:
+        if symbol in self.arbitrary:
+            raise Undetermined(f"the value of `{symbol.name}` is left open")
         definition = self.definition(symbol)
-        if point in definition.table:
-            return definition.table[point]
+        if (listed := self.spelt_as_in(definition.table, point)) in definition.table:
+            return definition.table[listed]
         if (symbol, point) not in self._calls:
             scope = dict(zip(definition.parameters, point, strict=True))
             chosen = definition.default
@@ -221,16 +285,25 @@ class Structure:
             self._calls[symbol, point] = yield self._evaluate(chosen, scope)
         return self._calls[symbol, point]
 
+    def _closed(self, term: Term, scope: Mapping[Term, Value]) -> Term:
+        return self.expand(substitute(term, {v: constant(scope[v], v.sort) for v in term.free}))
+
     def _quantified(self, formula: Term, scope: dict[Term, Value]) -> Recursion[bool]:
+        if not all(self.is_small(bound.sort) for bound in formula.data):
+            return bool(self.computed(self._closed(formula, scope)))
         outer = {free: scope[free] for free in formula.free}
-        if any(bound.sort.numeric for bound in formula.data):
-            closed = substitute(formula, {v: constant(value, v.sort) for v, value in outer.items()})
-            if self.decide is None:
-                raise Undetermined("a quantifier over numbers needs a prover")
-            return self.decide(self.expand(closed))
         wanted = formula.op == "exists"
         for choice in itertools.product(*(self.universe(v.sort) for v in formula.data)):
             inner = outer | dict(zip(formula.data, choice, strict=True))
             if (yield self._evaluate(formula.args[0], inner)) == wanted:
                 return wanted
         return not wanted
+
+    def _array(self, function: Term, scope: dict[Term, Value]) -> Recursion[Value]:
+        function = as_stores(self._closed(function, scope))
+        if function.op == "lambda":
+            return function
+        return (yield from deeper(self._evaluate(function, {})))
+
+    def _apply_lambda(self, function: Term, point: Point) -> Value:
+        return self.evaluate(function.args[0], dict(zip(function.data, point, strict=True)))

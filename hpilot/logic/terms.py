@@ -37,19 +37,27 @@ _FIXED_SORTS = dict.fromkeys(("not", "and", "or", "=", "<=", "<", "is", *QUANTIF
 class Symbol:
     """A function, predicate or constant. Two symbols differ even if their names agree.
 
-    Level 0 is the base theory. A hidden symbol is the tool's own, and no model shows it.
+    Level 0 is the base theory. A hidden symbol is the tool's own, and no model shows it, unless
+    it `stands_for` something, which is then said in a sentence.
     """
 
-    __slots__ = ("domain", "hidden", "level", "name", "sort")
+    __slots__ = ("domain", "hidden", "level", "name", "sort", "stands_for")
 
     def __init__(
-        self, name: str, domain: Sequence[Sort], sort: Sort, level: int = 0, hidden: bool = False
+        self,
+        name: str,
+        domain: Sequence[Sort],
+        sort: Sort,
+        level: int = 0,
+        hidden: bool = False,
+        stands_for: str = "",
     ) -> None:
         self.name = name
         self.domain = tuple(domain)
         self.sort = sort
         self.level = level
         self.hidden = hidden
+        self.stands_for = stands_for
 
     def __call__(self, *arguments: Term) -> Term:
         return make("app", arguments, self)
@@ -142,7 +150,8 @@ def _sort_of(op: str, args: tuple[Term, ...], data: Any) -> Sort:
 
 
 def constant(value: Value, sort: Sort) -> Term:
-    return _intern("value", (), exact(value), sort)
+    """Beyond arithmetic, a value is a term already: see literals.py."""
+    return value if type(value) is Term else _intern("value", (), exact(value), sort)
 
 
 def variable(name: str, sort: Sort) -> Term:

@@ -52,7 +52,7 @@ class Element(NamedTuple):
 
 Universes = Mapping[Sort, Sequence[Element]]
 Rational = int | Fraction
-# A bool, Rational, Algebraic or Element. The sort of a term says which, and types cannot.
+# A bool, Rational, Algebraic, Element or literal Term. A term's sort says which; types cannot.
 Value = Any
 
 

@@ -57,7 +57,7 @@ def symbols_of(roots: Iterable[Term]) -> list[Symbol]:
     return list(dict.fromkeys(term.data for term in subterms(roots) if term.op == "app"))
 
 
-def unwind(call: Recursion[T]) -> T:
+def unwind(call: Recursion[T], deepest: int | None = None) -> T:
     """Run a recursive generator on the heap: it yields a call, and is sent the call's result."""
     stack: list[Recursion[Any]] = [call]
     result: Any = None
@@ -72,6 +72,8 @@ def unwind(call: Recursion[T]) -> T:
         steps += 1
         if not steps & 1023:
             checkpoint()
+            if deepest is not None and len(stack) > deepest:
+                raise RecursionError
     return result  # type: ignore[no-any-return]
 
 

@@ -2,44 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from hpilot.locality.fragment import Fragment, Misfit
 from hpilot.locality.fragments.monotone import Monotone
 from hpilot.locality.fragments.pointwise import Pointwise
 from hpilot.locality.support import curves
+from hpilot.logic.background import Decide
+from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import Element, Sort, Value, ratio
+from hpilot.logic.walk import subterms
 
 # A guess at a function that no theorem completes, given its clauses.
 Guess = Callable[[Symbol, Sequence[Clause], Structure], None]
 
 
 def structure_of(
-    tables: dict[Symbol, Table], decide: Callable[[Term], bool], base: Structure | None = None
+    tables: dict[Symbol, Table], decide: Decide, base: Structure | None = None
 ) -> Structure:
     """Each function as its table and a default. `base` is a prover's model of the base axioms."""
     structure = Structure(decide)
-    members: dict[Sort, set[Element]] = {}
-    for table in tables.values():
-        for value in table.values():
-            if isinstance(value, Element):
-                members.setdefault(value.sort, set()).add(value)
-    structure.universes = {sort: sorted(found) for sort, found in members.items()}
+    structure.universes = _universes(tables)
     if base is not None:
         structure.universes |= base.universes
     for symbol, table in tables.items():
-        default = constant(table.get((), structure.some_value(symbol.sort)), symbol.sort)
-        structure.define(Definition(symbol, parameters_for(symbol), dict(table), (), default))
+        value = table[()] if () in table else structure.some_value(symbol.sort)
+        structure.definitions[symbol] = Definition(
+            symbol, parameters_for(symbol), dict(table), (), constant(value, symbol.sort)
+        )
     for symbol, known in base.definitions.items() if base else ():
         table = dict(tables.get(symbol, {}))
         structure.definitions[symbol] = Definition(
             symbol, known.parameters, table, known.cases, known.default
         )
     return structure
+
+
+def _universes(tables: Mapping[Symbol, Table]) -> dict[Sort, list[Element]]:
+    """The elements that the tables name. A prover takes the indices of an array to be infinitely
+    many, so such a sort gets one more element, for all those at which no array was written."""
+    values = [x for table in tables.values() for point, v in table.items() for x in (*point, v)]
+    values += [part.data for part in subterms(v for v in values if isinstance(v, Term))]
+    members: dict[Sort, set[Element]] = {}
+    for value in values:
+        if isinstance(value, Element):
+            members.setdefault(value.sort, set()).add(value)
+    sorts = sorts_within({sort for symbol in tables for sort in (*symbol.domain, symbol.sort)})
+    indices = [index for sort in sorts if sort.is_array for index in sort.arguments[:-1]]
+    for sort in sorts_within(indices):
+        if sort.uninterpreted:
+            known = members.setdefault(sort, set())
+            known.add(Element(sort, max((element.number for element in known), default=-1) + 1))
+    return {sort: sorted(found) for sort, found in members.items()}
 
 
 def complete(structure: Structure, fragments: Sequence[Fragment], guess: Guess) -> Structure:

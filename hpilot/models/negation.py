@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from hpilot.backends.features import features_of
+from hpilot.logic.background import NO_BACKGROUND, Background
 from hpilot.logic.build import build, disjoin, equal, negate, substitute
 from hpilot.logic.structure import Structure
-from hpilot.logic.terms import QUANTIFIERS, Symbol, Term, constant
+from hpilot.logic.terms import QUANTIFIERS, Symbol, Term
 from hpilot.logic.walk import Recursion, deeper, each, unwind
 
 
@@ -30,11 +34,19 @@ def counterexample_goal(formula: Term, structure: Structure) -> Term:
             return build("and", (*(membership(w, structure) for w in witnesses.values()), inner))
         return structure.unroll(term if holds else negate(term))
 
-    return unwind(opened(formula, False))
+    return unwind(opened(structure.carriers(formula), False))
 
 
 def membership(term: Term, structure: Structure) -> Term:
     """That the term is one of the elements of its sort."""
     if not term.sort.uninterpreted:
         return equal(term, term)
-    return disjoin(equal(term, constant(e, term.sort)) for e in structure.universe(term.sort))
+    return disjoin(equal(term, element) for element in structure.terms_of(term.sort))
+
+
+def narrowed(background: Background, terms: Sequence[Term]) -> Background:
+    """With arithmetic alone, `membership` says all there is to say about the universes, and
+    provers that know no datatypes can take part."""
+    if background.universes and not (background.recursive or features_of(terms).beyond_arithmetic):
+        return NO_BACKGROUND
+    return background

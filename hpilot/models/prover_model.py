@@ -1,73 +1,104 @@
-"""Reads the `define-fun`s that Z3 or cvc5 print for a problem with quantifiers."""
+"""Reads `define-fun`s: those that Z3 or cvc5 print, and those of our own models."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from hpilot.backends.prover import RawModel
-from hpilot.backends.smt.replies import read_real
+from hpilot.backends.smt.reply_terms import ReplyReader
 from hpilot.logic import sexpr
-from hpilot.logic.sexpr import Group
+from hpilot.logic.background import Decide
+from hpilot.logic.build import build
 from hpilot.logic.structure import Definition, Structure, parameters_for
-from hpilot.logic.terms import Symbol, Term, constant
-from hpilot.logic.values import REAL, Element, Sort
-from hpilot.syntax.smtlib.sorts import Foreign, body_of
-from hpilot.syntax.smtlib.terms import Function, SortDefinition, TermReader
+from hpilot.logic.terms import Symbol, Term, copy_of
+from hpilot.logic.values import Element, Sort
+from hpilot.syntax.smtlib.signature import Function
 from hpilot.syntax.source import Fault
 
-# Z3 writes `U!val!0`, and cvc5 `@U_0`. Elements that no function has as a value still count, so
-# they are taken from the whole text, comments included.
-_ELEMENT = re.compile(r"([\w!]+)!val![0-9]+|@([\w!]+)_[0-9]+")
-_IRRATIONAL = re.compile(r"\((root-obj|_ real_algebraic_number) ")
 
-
-def read_prover_model(raw: RawModel, decide: Callable[[Term], bool]) -> Structure | None:
+def read_prover_model(raw: RawModel, decide: Decide) -> Structure | None:
     """None if the text is not understood: the verdict then stands without a model."""
+    structure = Structure(decide)
+    symbols = {name: meaning for name, meaning in raw.names.items() if isinstance(meaning, Symbol)}
+    reader = ReplyReader((e for e in raw.names.items() if e[0] not in symbols), raw.sorts)
+    for element in [*raw.names.values(), *reader.elements_in(raw.text).values()]:
+        if isinstance(element, Element):
+            structure.universes.setdefault(element.sort, []).append(element)
     try:
-        return _read(raw, Structure(decide))
-    except (Fault, Foreign, sexpr.Malformed, ValueError, LookupError, TypeError):
+        (commands,) = reader.forms(raw.text)
+        # Z3 also defines a selector, for the constructors at which the standard leaves it open.
+        entries = [e for e in entries_of(commands) if e[0] in symbols or e[0] not in raw.names]
+        defined = {entry[0] for entry in entries}
+        for name in symbols.keys() - defined:
+            reader.name(name, symbols[name])
+        read_definitions(reader, entries, [symbols.get(entry[0]) for entry in entries], structure)
+    except (Fault, ValueError, LookupError, TypeError):
         return None
+    return structure
 
 
-def _read(raw: RawModel, structure: Structure) -> Structure:
-    reader = TermReader()
-    reader.sorts = {name: SortDefinition((), sort) for name, sort in raw.sorts.items()}
+def entries_of(commands: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    """The name, the parameters, the sort and the body of each definition."""
+    for command in commands:
+        if command[0] in ("define-fun", "define-fun-rec"):
+            yield command[1:]
+        elif command[0] == "define-funs-rec":
+            yield from ([*head, body] for head, body in zip(command[1], command[2], strict=True))
 
-    def name_value(name: str, term: Term) -> None:
-        reader.functions[name] = Function((), lambda _: term)
 
-    for match in _ELEMENT.finditer(raw.text):
-        sort = raw.sorts.get(match[1] or match[2])
-        if sort is not None and match[0] not in reader.functions:
-            universe = structure.universes.setdefault(sort, [])
-            universe.append(Element(sort, len(universe)))
-            name_value(match[0], constant(universe[-1], sort))
-    text = raw.text
-    while irrational := _IRRATIONAL.search(text):
-        number = next(sexpr.read(text, irrational.start()))
-        name_value(name := f"irrational.{len(reader.functions)}", constant(read_real(number), REAL))
-        text = f"{text[: number.start]}{name}{text[number.end :]}"
-
-    (commands,) = sexpr.read(text)
-    entries = [entry for entry in commands if isinstance(entry, Group) and entry[0] == "define-fun"]
-    # Z3 may use an auxiliary function before it defines it.
-    symbols = [_declare(reader, raw, entry) for entry in entries]
-    for symbol, (_, _, parameters, _, body) in zip(symbols, entries, strict=True):
+def read_definitions(
+    reader: ReplyReader,
+    entries: Sequence[Sequence[Any]],
+    symbols: Sequence[Symbol | None],
+    structure: Structure,
+) -> None:
+    """An entry without a symbol is an auxiliary function, which Z3 may use before it defines it."""
+    declared = [_declare(reader, entry, s) for entry, s in zip(entries, symbols, strict=True)]
+    for symbol, (_, parameters, sort, body) in zip(declared, entries, strict=True):
         point = parameters_for(symbol)
-        default = body_of(reader.defined(parameters, symbol.sort, body).apply(point))
+        bound = {sexpr.unquoted(name): v for (name, _), v in zip(parameters, point, strict=False)}
+        default = reader.term(body, reader.signature.sort(sort), bound)
+        for index in point[len(parameters) :]:
+            default = _cell(default, index)
         cases = []
         while default.op == "ite":
             cases.append((default.args[0], default.args[1]))
             default = default.args[2]
         structure.definitions[symbol] = Definition(symbol, point, {}, cases, default)
-    return structure
+    heads = [symbol(*structure.definition(symbol).parameters) for symbol in declared]
+    structure.recursive |= {s for group in structure.cycles(heads) for s in group}
 
 
-def _declare(reader: TermReader, raw: RawModel, entry: Group) -> Symbol:
-    name = sexpr.unquoted(str(entry[1]))
-    sorts = [*reader.sorted_names(entry[2]).values(), reader.sort(entry[3])]
-    *domain, sort = [sort for sort in sorts if isinstance(sort, Sort)]
-    symbol = raw.names.get(name) or Symbol(name, domain, sort, hidden=True)
-    reader.functions[name] = Function(domain, lambda args: symbol(*map(body_of, args)))
+def _declare(reader: ReplyReader, entry: Sequence[Any], symbol: Symbol | None) -> Symbol:
+    name, sort = sexpr.unquoted(entry[0]), reader.signature.sort(entry[2])
+    domain: tuple[Sort, ...] = tuple(reader.signature.sort(written) for _, written in entry[1])
+    symbol = symbol or Symbol(name, domain, sort, hidden=True)
+    reader.signature.add(name, Function(domain, sort, _application(symbol)))
     return symbol
+
+
+def _application(symbol: Symbol) -> Callable[[tuple[Term, ...]], Term]:
+    """The last arguments of a symbol may be written as the indices of an array."""
+    parameters = parameters_for(symbol)
+
+    def apply(args: tuple[Term, ...]) -> Term:
+        indices = tuple(map(copy_of, parameters[len(args) :]))
+        term = symbol(*args, *indices)
+        for index in reversed(indices):
+            term = build("lambda", (term,), (index,))
+        return term
+
+    return apply
+
+
+def _cell(array: Term, index: Term) -> Term:
+    """`select`, with each store as a case."""
+    stores = []
+    while array.op == "store":
+        stores.append(array.args[1:])
+        array = array.args[0]
+    cell = build("select", (array, index))
+    for place, value in reversed(stores):
+        cell = build("ite", (build("=", (index, place)), value, cell))
+    return cell

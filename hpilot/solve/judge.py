@@ -5,17 +5,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import suppress
 
 from hpilot.backends.features import features_of
 from hpilot.backends.prover import Answer, Verdict
 from hpilot.ground.checker import Checker
 from hpilot.ground.solver import Ground
 from hpilot.locality.fragment import Condition
+from hpilot.logic.background import Decide
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import conjoin
 from hpilot.logic.structure import Structure, Undetermined
 from hpilot.logic.terms import Term
+from hpilot.logic.values import Value
 from hpilot.models.completion import Guess, complete, leave_partial, structure_of
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.violations import Valuation
@@ -29,9 +32,7 @@ _MOST_FACTS = 100  # for the first, quick attempt
 class Candidate:
     """A model of the instances, from which total structures are made."""
 
-    def __init__(
-        self, reduction: Reduction, ground: Ground, decide: Callable[[Term], bool]
-    ) -> None:
+    def __init__(self, reduction: Reduction, ground: Ground, decide: Decide) -> None:
         self._reduction = reduction
         self._decide = decide
         self._base: Structure | None = None
@@ -42,13 +43,13 @@ class Candidate:
             from hpilot.models.prover_model import read_prover_model
 
             self._base = read_prover_model(answer.raw_model, decide)
-            if self._base is not None:
-                values = {term: self._base.evaluate(term) for term in wanted}
+            with suppress(Undetermined):
+                if self._base is not None:
+                    values = {term: self._base.evaluate(term) for term in wanted}
         originals = reduction.terms.applications
         if values is not None and len(wanted) == len(originals):
-            self.valuation = Valuation(
-                {o: values[t] for o, t in zip(originals, wanted, strict=True)}
-            )
+            pairs = zip(originals, wanted, strict=True)
+            self.valuation = _consistent({o: values[t] for o, t in pairs}, self._base)
 
     def structure(self, guess: Guess = leave_partial) -> Structure | None:
         if self.valuation is None:
@@ -68,6 +69,15 @@ class Candidate:
             for function in fragment.functions:
                 leave_partial(function, (), structure)
         return structure
+
+
+def _consistent(values: Mapping[Term, Value], base: Structure | None = None) -> Valuation | None:
+    """Values that give a function two results at one point are no model of anything."""
+    try:
+        valuation = Valuation(values)
+    except Undetermined:
+        return None
+    return None if valuation.clashes else valuation
 
 
 def needs_values(reduction: Reduction) -> bool:
@@ -170,6 +180,5 @@ def structure_from(answer: Answer, checker: Checker) -> Structure | None:
         from hpilot.models.prover_model import read_prover_model
 
         return read_prover_model(answer.raw_model, checker.decide)
-    if answer.values is None:
-        return None
-    return structure_of(Valuation(answer.values).tables, checker.decide)
+    valuation = None if answer.values is None else _consistent(answer.values)
+    return structure_of(valuation.tables, checker.decide) if valuation else None
