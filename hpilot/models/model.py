@@ -2,76 +2,131 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import html
+from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any
 
-from hpilot.logic.build import Rewriter, substitute
+from hpilot.logic.build import Rewriter, build, substitute
 from hpilot.logic.cached import cached
-from hpilot.logic.errors import PartialModelError
+from hpilot.logic.datatypes import sorts_within
+from hpilot.logic.errors import PartialModelError, clipped, printable
 from hpilot.logic.problem import Problem
+from hpilot.logic.stores import as_stores
 from hpilot.logic.structure import Definition, Structure, Undetermined
-from hpilot.logic.terms import Symbol, Term
-from hpilot.logic.values import BOOL, INT, Element, Sort, Value, exact
-from hpilot.logic.walk import applications, subterms, symbols_of
+from hpilot.logic.terms import Symbol, Term, constant
+from hpilot.logic.values import Value
+from hpilot.logic.walk import applications, is_open, subterms
+from hpilot.models.python_values import from_python, to_python
 from hpilot.models.readable import describe_function
+from hpilot.models.simplify import simplified
 from hpilot.models.smtlib import ModelPrinter
 from hpilot.syntax.notation import show, show_value
+from hpilot.syntax.smtlib.forms import sort_text
 
 _MOST_TERMS = 10_000
+_MOST_IN_REPR = 12
 
 
-class Model:
-    """Public: `evaluate`, `model[name]`, `total`, `values`, `smtlib` and `str(model)`.
+class _Values(dict[str, str]):
+    """`model.values` is a table of texts, and `model.values()` what any mapping gives."""
 
-    A value is a bool, an int, a Fraction, an exact algebraic number, or for an uninterpreted
-    sort the name of an element, such as "null" or "pointer.2".
+    model: Model
+
+    def __call__(self) -> ValuesView[Any]:
+        return ValuesView(self.model)
+
+
+class Model(Mapping[str, Any]):
+    """A mapping from the input's names to values and functions.
+
+    Public also: `evaluate`, `total`, `values`, `smtlib`, `plot` and `str(model)`.
+    python_values.py says what a value is.
     """
+
+    # Functions cannot be compared, so neither can two models.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def __init__(self, problem: Problem, structure: Structure) -> None:
         self.problem = problem
         self.structure = structure
-        self._symbols = {symbol.name: symbol for symbol in problem.symbols}
-        self._nulls = {structure.evaluate(null): null.data.name for null in problem.nulls.values()}
+        self._symbols = {s.name: structure.carriers.symbol(s) for s in problem.symbols}
+        self._nulls = {
+            structure.evaluate(null): null.data.name
+            for null in problem.nulls.values()
+            if structure.carriers.sort(null.sort).uninterpreted
+        }
 
     def evaluate(self, name: str, *arguments: Any) -> Any:
         """The value of a constant, or of a function or array at a point."""
         symbol = self._symbols[str(name)]
-        if len(arguments) != len(symbol.domain):
-            raise TypeError(f"`{name}` takes {len(symbol.domain)} arguments, not {len(arguments)}")
+        places, ends = list(symbol.domain), {len(symbol.domain): symbol.sort}
+        while (array := ends[len(places)]).is_array:
+            places += array.arguments[:-1]
+            ends[len(places)] = array.arguments[-1]
+        if len(arguments) not in ends:
+            raise TypeError(f"`{name}` takes {len(places)} arguments, not {len(arguments)}")
+        given = [
+            constant(from_python(argument, sort, self.structure, self.value_text), sort)
+            for argument, sort in zip(arguments, places, strict=False)
+        ]
+        term, rest = symbol(*given[: len(symbol.domain)]), given[len(symbol.domain) :]
+        while rest:
+            count = len(term.sort.arguments) - 1
+            term, rest = build("select", (term, *rest[:count])), rest[count:]
         try:
-            value = self.structure.call(symbol, list(map(self._value, arguments, symbol.domain)))
+            return to_python(self.structure.evaluate(term), self.value_text)
         except Undetermined as reason:
             raise PartialModelError(str(reason)) from None
-        return self.value_text(value) if isinstance(value, Element) else exact(value)
 
     def __getitem__(self, name: str) -> Any:
-        """The value of a constant, or a function as a Python callable."""
-        if self._symbols[str(name)].domain:
+        """The value of a constant, or a function or array as a Python callable."""
+        symbol = self._symbols[str(name)]
+        if symbol.domain or symbol.sort.is_array:
             return lambda *arguments: self.evaluate(name, *arguments)
         return self.evaluate(name)
 
+    def __contains__(self, name: object) -> bool:
+        return str(name) in self._symbols
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._symbols)
+
+    def __len__(self) -> int:
+        return len(self._symbols)
+
+    def __bool__(self) -> bool:
+        """A problem without names still has a model."""
+        return True
 
     @property
     def total(self) -> bool:
         return self.structure.total
 
     @cached
-    def values(self) -> dict[str, str]:
+    def values(self) -> _Values:
         """The constants and the ground terms of the input, with their values, as text."""
         constants = [symbol() for symbol in self.problem.symbols if not symbol.domain]
         nulls = self.problem.nulls.values()
         terms = [t for t in [*constants, *applications(self.problem.formulas)] if t not in nulls]
-        visible = [term for term in terms[:_MOST_TERMS] if term not in self._hidden_terms]
-        return {show(term): self.value_text(self.structure.evaluate(term)) for term in visible}
+        values, hidden = _Values(), self._hidden_terms()
+        values.model = self
+        for term in (term for term in terms[:_MOST_TERMS] if term not in hidden):
+            with suppress(Undetermined):
+                values[show(term)] = self.value_text(self.structure.evaluate(term))
+        return values
 
     @cached
     def smtlib(self) -> str:
         """A `define-fun` for each symbol, each after those that it uses."""
         return ModelPrinter(self.problem, self.structure).model(self.definitions)
+
+    def smtlib_value(self, term: Term) -> str:
+        """The reply to `get-value`. Raises Undetermined."""
+        structure = self.structure
+        value = as_stores(constant(structure.evaluate(term), structure.carriers.sort(term.sort)))
+        return ModelPrinter(self.problem, structure).text(value)
 
     @cached
     def functions(self) -> dict[str, list[str]]:
@@ -79,36 +134,72 @@ class Model:
             symbol.name: describe_function(
                 self.definitions[symbol], self.structure, self.value_text
             )
-            for symbol in self.problem.symbols
+            for symbol in map(self.structure.carriers.symbol, self.problem.symbols)
             if symbol.domain
         }
 
     def __str__(self) -> str:
-        sorts = {s for symbol in self.problem.symbols for s in (*symbol.domain, symbol.sort)}
         lines = [f"{term} = {value}" for term, value in self.values.items()]
-        for sort in sorted(sort for sort in sorts if sort.uninterpreted):
-            members = [self.value_text(element) for element in self.structure.universe(sort)]
-            more = [] if self.total else ["..."]
-            lines.append(f"{show_value(Element(sort, 0))[:-2]} = {{{', '.join(members + more)}}}")
-        lines += [line for text in self.functions.values() for line in text]
+        lines += [*self._sort_lines(), *(line for text in self.functions.values() for line in text)]
+        for symbol, definition in self.definitions.items():
+            if symbol.hidden:
+                lines += [f"% {printable(symbol.stands_for)}"] if symbol.stands_for else []
+                lines += describe_function(definition, self.structure, self.value_text)
         if not self.total:
             lines.append("% This model is partial: a total one exists, but is not described here.")
         return "\n".join(lines)
 
+    def __repr__(self) -> str:
+        entries = [
+            f"{name}/{len(symbol.domain)}"
+            if symbol.domain
+            else f"{name} = {self._constant(symbol)}"
+            for name, symbol in list(self._symbols.items())[:_MOST_IN_REPR]
+        ]
+        entries += ["..."] * (len(self) > _MOST_IN_REPR)
+        return printable(f"<{'Model' if self.total else 'Partial model'} {', '.join(entries)}>")
+
+    def _constant(self, symbol: Symbol) -> str:
+        with suppress(Undetermined):
+            return clipped(self.value_text(self.structure.call(symbol, ())), 40)
+        return "?"
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        return f"<pre>{html.escape(str(self))}</pre>"
+
     def value_text(self, value: Value) -> str:
         return self._nulls.get(value) or show_value(value)
 
+    def _sort_lines(self) -> Iterator[str]:
+        used = {s for symbol in self.problem.symbols for s in (*symbol.domain, symbol.sort)}
+        for sort in sorted((s for s in sorts_within(used) if s.uninterpreted), key=sort_text):
+            if (carrier := self.structure.carriers.sort(sort)) != sort:
+                yield printable(f"{sort_text(sort)} = {sort_text(carrier)}")
+                continue
+            members = [self.value_text(element) for element in self.structure.universe(sort)]
+            name = sort_text(sort) if sort.arguments else sort.name
+            yield f"{printable(name)} = {{{', '.join(members + ['...'] * (not self.total))}}}"
+
     @cached
     def definitions(self) -> dict[Symbol, Definition]:
-        """Those of the user's symbols, with the tool's own symbols unfolded."""
+        """What is printed: the user's symbols, and the values of open operators where the input
+        needs them. The tool's own symbols are unfolded, unless they are recursive."""
         structure = self.structure
-        heads = [s(*structure.definition(s).parameters) for s in self.problem.symbols]
+        shown = dict.fromkeys(
+            [*map(structure.carriers.symbol, self.problem.symbols), *self._open_values()]
+        )
+        heads = [symbol(*structure.definition(symbol).parameters) for symbol in shown]
         unfolded: dict[Symbol, Definition] = {}
 
+        def is_unfolded(symbol: Symbol) -> bool:
+            is_total = structure.definition(symbol).default is not None
+            return symbol.hidden and is_total and symbol not in structure.recursive
+
         def step(term: Term) -> Term:
-            inner = unfolded.get(term.data) if term.op == "app" and term.data.hidden else None
-            if inner is None or inner.default is None:
+            if term.op != "app" or not is_unfolded(term.data):
                 return term
+            inner = unfolded[term.data]
             return substitute(inner.body(), dict(zip(inner.parameters, term.args, strict=True)))
 
         unfold: Callable[[Term], Term] = Rewriter(step)
@@ -117,26 +208,31 @@ class Model:
             cases = [(unfold(condition), unfold(value)) for condition, value in known.cases]
             default = known.default and unfold(known.default)
             unfolded[symbol] = Definition(symbol, known.parameters, known.table, cases, default)
-        return {symbol: found for symbol, found in unfolded.items() if not symbol.hidden}
+        return {
+            symbol: simplified(found, structure)
+            for symbol, found in unfolded.items()
+            if symbol in shown or not is_unfolded(symbol)
+        }
 
-    @cached
+    def _open_values(self) -> list[Symbol]:
+        """The functions of NOTE(open operators) that the input may reach."""
+        structure = self.structure
+
+        def live_parts(term: Term) -> Sequence[Term]:
+            if term.op == "guarded" and not is_open(term.args[0]):
+                with suppress(Undetermined):
+                    return term.args[:2] if structure.evaluate(term.args[0]) else term.args
+            return term.args
+
+        terms = list(subterms(map(structure.carriers, self.problem.formulas)))
+        reached = {part for term in terms for part in live_parts(term)}
+        return [t.data for t in terms if t.op == "app" and t.data.stands_for and t in reached]
+
     def _hidden_terms(self) -> set[Term]:
+        """An open operator is shown as the user wrote it, without its hidden part."""
         hidden: set[Term] = set()
-        if any(symbol.hidden for symbol in symbols_of(self.problem.formulas)):
-            for term in subterms(self.problem.formulas):
-                if (term.op == "app" and term.data.hidden) or not hidden.isdisjoint(term.args):
-                    hidden.add(term)
+        for term in subterms(self.problem.formulas):
+            shown = term.args[1:2] if term.op == "guarded" else term.args
+            if (term.op == "app" and term.data.hidden) or not hidden.isdisjoint(shown):
+                hidden.add(term)
         return hidden
-
-    def _value(self, given: Any, sort: Sort) -> Value:
-        if sort.uninterpreted:
-            known = {self.value_text(element): element for element in self.structure.universe(sort)}
-            if given in known:
-                return known[given]
-        elif isinstance(given, bool) == (sort == BOOL):
-            with suppress(ValueError, ZeroDivisionError):
-                is_exact = isinstance(given, int | Fraction) or hasattr(given, "root_object")
-                value = exact(given if is_exact else Fraction(str(given)))
-                if sort != INT or isinstance(value, int):
-                    return value
-        raise ValueError(f"{given!r} is not a value of the sort {sort.name}")
