@@ -11,7 +11,7 @@ from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter, command_of
 from hpilot.backends.smt.incremental import USE, check_levels
 from hpilot.backends.smt.provers import Cvc5
-from hpilot.logic.problem import Problem
+from hpilot.logic.problem import SPECIAL_RELATION, Problem
 from hpilot.logic.walk import applications
 from hpilot.solve import head_start
 from hpilot.solve.options import Options
@@ -38,7 +38,8 @@ class Direct(Strategy):
         self.prover = self.name = prover.name
         self._as_written = problem.script is not None and options.process
         if self._as_written and prover.name == "z3":
-            self._as_written = Z3_AS_WRITTEN not in options.without
+            is_trusted = problem.unsound_in_z3 != SPECIAL_RELATION
+            self._as_written = is_trusted and Z3_AS_WRITTEN not in options.without
         self.limited = options.process
         self.cross_checked = not options.process
 
