@@ -63,18 +63,19 @@ def injective(points: int, sat: bool) -> str:
 
 
 def insertions(count: int, sat: bool) -> str:
-    """Each level inserts a value into the sorted array below. The satisfiable form asks about
-    one index past the end."""
+    """Each level inserts a value into the sorted array below. In the satisfiable form, the
+    last insertion finds the right cell and stores the wrong variable there."""
     clauses = ["(FORALL i, j). 0 <= i, i <= j, j < n --> a0(i) <= a0(j)"]
     for k in range(count):
         old, new, x, end = f"a{k}", f"a{k + 1}", f"x{k}", f"n + {k}"
+        stored = "y" if sat and k == count - 1 else x
         clauses += [
             f"(FORALL i). 0 <= i, i < {end}, {old}(i) <= {x} --> {new}(i) = {old}(i)",
             f"(FORALL i). 0 < i, i <= {end}, {x} < {old}(i - 1) --> {new}(i) = {old}(i - 1)",
             f"(FORALL i). {{AND(0 <= i, i <= {end}, OR(i = 0, {old}(i - 1) <= {x}), "
-            f"OR(i = {end}, {x} < {old}(i)))}} --> {new}(i) = {x}",
+            f"OR(i = {end}, {x} < {old}(i)))}} --> {new}(i) = {stored}",
         ]
-    query = ["0 <= n", "0 <= p", "p <= q", f"q < n + {count + sat}", f"a{count}(q) < a{count}(p)"]
+    query = ["0 <= n", "0 <= p", "p <= q", f"q < n + {count}", f"a{count}(q) < a{count}(p)"]
     query += [f"0 <= x{k}" for k in range(count)]
     return _file([f"(a{k}, 1, {k + 1})" for k in range(count + 1)], clauses, query)
 
