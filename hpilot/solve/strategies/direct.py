@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hpilot.backends import warm
-from hpilot.backends.prover import Answer, Prover, Task, Verdict
+from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
 from hpilot.backends.race import OWN_CORE
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter, command_of
@@ -84,7 +84,8 @@ class Direct(Strategy):
             first = given_up(f"said sat, which does not count: {problem.unsound_in_z3}")
         lacks_model = first.verdict == Verdict.SAT and self.options.wants_model
         # Verifiers switch off Z3's search for models, which is on again with our formulas.
-        if not (lacks_model or (first.verdict == Verdict.UNKNOWN and self.prover == "z3")):
+        may_do_better = self.prover == "z3" or answer.stop == Stop.CRASHED
+        if not (lacks_model or (first.verdict == Verdict.UNKNOWN and may_do_better)):
             return first
         workspace.announce(outcome=first)
         second = self._on_formulas(workspace)
