@@ -239,7 +239,7 @@ def _value(term: Term, model: Model) -> str:
         if value not in model.structure.universe(value.sort):
             raise Refusal(f"the model has no value `@{value.sort.name}_{value.number}`")
     printer = ModelPrinter(model.problem, model.structure)
-    indices = []
+    indices: list[Term] = []
     while term.op == "lambda":
         indices, term = [*indices, *term.data], term.args[0]
     if indices:

@@ -8,10 +8,11 @@ from typing import Any
 
 from hpilot.logic.budget import checkpoint
 
-# Z3 also has comments between `#|` and `|#`. The last choice is a quote that is never closed.
-_TOKEN = re.compile(
-    r'[()]|#\|.*?(?:\|#|\Z)|[^\s()|";]+|;[^\n]*|\|[^|]*\||"(?:[^"]+|"")*+"|["|]', re.DOTALL
-)
+# What hides brackets: a comment, a symbol in bars, a string, or a quote that is never closed. Z3
+# also has comments between `#|` and `|#`.
+_HIDING = r""";[^\n]*|\|[^|]*\||"(?:[^"]+|"")*+"|#(?<![^\s()|"]#)\|(?s:.*?)(?:\|#|\Z)|["|]"""
+_QUOTED = re.compile(f"({_HIDING})")
+_TOKEN = rf"""[()]|{_HIDING}|[^\s()|";]+"""
 _COMMENTS = (";", "#|")
 _SIMPLE_SYMBOL = re.compile(r"[A-Za-z~!@$%^&*_+=<>.?/-][0-9A-Za-z~!@$%^&*_+=<>.?/-]*")
 
@@ -47,7 +48,7 @@ class Malformed(Exception):
 def read(text: str, start: int = 0, max_depth: int | None = None) -> Iterator[Expression]:
     """Each expression of the text, as soon as it is complete."""
     stack: list[Group] = []
-    for count, match in enumerate(_TOKEN.finditer(text, start)):
+    for count, match in enumerate(re.compile(_TOKEN).finditer(text, start)):
         token = match[0]
         if not count & 1023:
             checkpoint()
@@ -78,35 +79,49 @@ def read(text: str, start: int = 0, max_depth: int | None = None) -> Iterator[Ex
         raise Malformed("this `(` is never closed", stack[0].start, unfinished=True)
 
 
-def read_commands(text: str, start: int = 0, max_depth: int = 2**62) -> Iterator[Expression]:
+def read_commands(text: str, start: int = 0, max_depth: int | None = None) -> Iterator[Expression]:
     """As `read`, but several times faster: what is inside an expression has no offsets."""
-    stack: list[list[Any]] = []
+    for command in _well_formed(text, start, max_depth or len(text)):
+        yield command
+        start = command.end
+    yield from read(text, start, max_depth)
+
+
+def _well_formed(text: str, offset: int, max_depth: int) -> Iterator[Group]:
+    """The bracketed expressions, up to anything else. Python's `split` is faster than a regex."""
+    outer: list[Any] = []
     current: Any = None
-    for match in _TOKEN.finditer(text, start):
-        token = match[0]
-        if token == "(" and len(stack) < max_depth:
-            stack.append(current)
-            if current is None:
-                current = command = Group()
-                command.start = start = match.start()
-                checkpoint()
-            else:
-                current.append(current := [])
-        elif token == ")" and stack:
-            if (current := stack.pop()) is None:
-                command.end = match.end()
-                yield command
-        elif token[0] not in '()|";#' and stack:
-            current.append(token)
-        elif token in ("(", ")") or _is_unclosed(token):
-            next(read(text, start if stack else match.start(), max_depth))  # raises
-        elif not token.startswith(_COMMENTS):
-            if stack:
-                current.append(token)
-            else:
-                yield next(read(text, match.start()))
-    if stack:
-        raise Malformed("this `(` is never closed", start, unfinished=True)
+    for position, part in enumerate(_QUOTED.split(text[offset:])):
+        if position % 2:
+            if _is_unclosed(part) or not (outer or part.startswith(_COMMENTS)):
+                return
+            if not part.startswith(_COMMENTS):
+                current.append(part)
+            offset += len(part)
+            continue
+        for count, piece in enumerate(part.split(")")):
+            if count and not outer:
+                return
+            if count:
+                offset += 1
+                closed, current = current, outer.pop()
+                if not outer:
+                    closed.end = offset
+                    yield closed
+                    checkpoint()
+            for token in piece.replace("(", " ( ").split() if piece else ():
+                if token != "(" and outer:
+                    current.append(token)
+                elif token != "(" or len(outer) == max_depth:
+                    return
+                elif outer:
+                    outer.append(current)
+                    current.append(current := [])
+                else:
+                    outer.append(None)
+                    current = Group()
+                    current.start = offset + piece.index("(")
+            offset += len(piece)
 
 
 def _is_unclosed(token: str) -> bool:
@@ -114,7 +129,13 @@ def _is_unclosed(token: str) -> bool:
 
 
 def tokens(text: str) -> list[str]:
-    return [token for token in _TOKEN.findall(text) if not token.startswith(_COMMENTS)]
+    found = []
+    for position, part in enumerate(_QUOTED.split(text)):
+        if position % 2 == 0:
+            found += part.replace("(", " ( ").replace(")", " ) ").split()
+        elif not part.startswith(_COMMENTS):
+            found.append(part)
+    return found
 
 
 def read_plain(text: str) -> list[Any]:

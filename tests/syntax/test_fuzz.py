@@ -13,6 +13,7 @@ import hpilot
 from hpilot.backends.prover import RawModel
 from hpilot.backends.redlog.replies import ReduceError, read_witness, result_of
 from hpilot.backends.smt.replies import read_values
+from hpilot.logic import sexpr
 from hpilot.logic.terms import Symbol
 from hpilot.logic.values import BOOL, INT, REAL, Sort
 from hpilot.models.prover_model import read_prover_model
@@ -71,6 +72,20 @@ def test_smtlib_reader(random):
 @given(st.sampled_from([b"", b"Query := ", b"(assert "]), st.binary() | st.text().map(str.encode))
 def test_noise(start, data):
     reads_or_points_at_the_fault(start + data)
+
+
+@many
+@given(st.lists(st.sampled_from([*'(((()))) \n|";#', "ab", "#|", "|#", '""']), max_size=25))
+def test_the_fast_reader_of_commands_agrees_with_the_careful_one(pieces):
+    def outcome(read):
+        found = []
+        try:
+            found.extend((e, e.start, e.end) for e in read("".join(pieces), 0, 4))
+        except sexpr.Malformed as error:
+            found.append((str(error), error.offset))
+        return found
+
+    assert outcome(sexpr.read_commands) == outcome(sexpr.read)
 
 
 @given(randoms)

@@ -168,7 +168,8 @@ class Signature:
             name, args, self.standard = "Array", [*args, BOOL], False
         if name == "->":  # a function of several arguments takes them one by one
             self.has_arrays = self.higher_order = True
-            return reduce(lambda cell, index: array_sort(index, cell), reversed(args))
+            curried: Sort = reduce(lambda cell, index: array_sort(index, cell), reversed(args))
+            return curried
         if name in ("Array", "=>"):
             self.has_arrays = True
             self.standard &= name == "Array" and len(args) == 2
