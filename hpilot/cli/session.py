@@ -13,7 +13,7 @@ from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import Diagnostic, InputError, printable
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Undetermined
-from hpilot.logic.terms import Term, constant
+from hpilot.logic.terms import Term
 from hpilot.logic.values import BOOL, Element
 from hpilot.logic.walk import subterms
 from hpilot.preprocess.arrays import arrays_as_functions
@@ -233,18 +233,10 @@ def _values(command: Command, model: Model) -> str:
 
 
 def _value(term: Term, model: Model) -> str:
-    from hpilot.models.smtlib import ModelPrinter
-
     for value in (part.data for part in subterms([term]) if isinstance(part.data, Element)):
         if value not in model.structure.universe(value.sort):
             raise Refusal(f"the model has no value `@{value.sort.name}_{value.number}`")
-    printer = ModelPrinter(model.problem, model.structure)
-    indices: list[Term] = []
-    while term.op == "lambda":
-        indices, term = [*indices, *term.data], term.args[0]
-    if indices:
-        return printer.array(indices, model.structure.expand(term))
-    return printer.text(constant(model.structure.evaluate(term), term.sort))
+    return model.smtlib_value(term)
 
 
 def _listed(words: Sequence[str]) -> str:
