@@ -53,7 +53,7 @@ class Function(NamedTuple):
 
     domain: tuple[Sort, ...]
     sort: Sort
-    apply: Callable[[tuple[Term, ...]], Term] = lambda args: args[0]
+    apply: Callable[[tuple[Term, ...]], Term]
     meaning: Any = None
 
 
@@ -122,6 +122,8 @@ class Signature:
 
     def sort(self, form: Form, bound: Mapping[str, Sort] | None = None) -> Sort:
         """`bound` has the parameters of the definition that the sort stands in."""
+        if isinstance(form, str) and not bound and form in ("Int", "Bool", "Real"):
+            return _PLAIN_SORTS[form]
         return self._sort(form, bound or {}, 0)
 
     def _sort(self, form: Form, bound: Mapping[str, Sort], depth: int) -> Sort:

@@ -36,7 +36,6 @@ from hpilot.syntax.smtlib.forms import (
     sort_text,
 )
 from hpilot.syntax.smtlib.signature import Function, Signature
-from hpilot.syntax.smtlib.signature import SortDefinition as SortDefinition
 from hpilot.syntax.smtlib.theories import ARITIES, Z3_NAMES, Theories
 from hpilot.syntax.source import MAX_ARGUMENTS, Fault, counted, did_you_mean
 
@@ -80,16 +79,6 @@ class TermReader:
         self.extensions: Extensions | None = None
         self._locals: dict[str, Term | None] = {}
         self._literals: dict[str, Term] = {}
-
-    # These serve models/prover_model.py until it uses `signature`.
-    sorts = property(fset=lambda self, sorts: self.signature.sorts.update(sorts))
-    functions = property(lambda self: _Functions(self.signature))
-
-    def sort(self, form: Form) -> Sort:
-        return self.signature.sort(form)
-
-    def sorted_names(self, form: Form) -> dict[str, Sort]:
-        return {name: term.sort for name, term in self.variables(form).items()}
 
     def term(
         self, form: Form, sort: Sort | None = None, bound: Mapping[str, Term] | None = None
@@ -222,7 +211,9 @@ class TermReader:
     def _bound_by(self, names: Form) -> dict[str, Term]:
         """A quantifier may bind a name twice, and the later one then hides the earlier."""
         entries = group(names, "a list of `(name sort)`")
-        return dict(item for entry in entries for item in self.variables([entry]).items())
+        written = [group(entry, "`(name sort)`", 2) for entry in entries]
+        sorts = {name_of(name): self.signature.sort(sort) for name, sort in written}
+        return {name: variable(name, sort) for name, sort in sorts.items()}
 
     def _comprehension(self, form: Form) -> Recursion[Term]:
         """Only cvc5 knows it, and only in the user's own words."""
@@ -467,15 +458,6 @@ class TermReader:
 
         self.extensions = self.extensions or Extensions(self.signature, self.theories, apply_named)
         return self.extensions
-
-
-class _Functions(dict[str, object]):
-    def __init__(self, signature: Signature) -> None:
-        super().__init__(signature.functions)
-        self._signature = signature
-
-    def __setitem__(self, name: str, function: Form) -> None:
-        self._signature.add(name, Function(tuple(function.domain), BOOL, function.sort))
 
 
 def check_arity(count: int, place: Form) -> None:

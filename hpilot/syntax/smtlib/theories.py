@@ -60,6 +60,8 @@ class Theories:
         least, most = ARITIES[name]
         if len(args) < least or len(args) > (most or len(args)):
             raise wrong_count(call, name, least, most, len(args))
+        if name == "=" and len(args) == 2 and args[0].sort == args[1].sort:
+            return build.equal(*args)
         places = call[1:]
         if name in ("=", "distinct"):
             return _equations(name, self.alike(args, places), call)
@@ -100,7 +102,7 @@ class Theories:
             return build.equal(first, build.as_real(build.build("to_int", (first,))))
         if name in ("rem", "^", "**"):
             self._signature.standard = False
-            return self._remainder(*args) if name == "rem" else self._power(*args)
+            return self._remainder(*args) if name == "rem" else self.open.power(*args)
         return first if name == "to_real" else build.build(name, args)
 
     def _remainder(self, dividend: Term, divisor: Term) -> Term:
@@ -108,19 +110,12 @@ class Theories:
         modulus = self.open.divide("mod", dividend, divisor)
         return build.ite(build.at_most(constant(0, INT), divisor), modulus, _negative(modulus))
 
-    def _power(self, base: Term, exponent: Term) -> Term:
-        """SMT-LIB 2.7 and Z3 agree that 0 to the power of 0 is 1."""
-        is_zero = build.equal(exponent, constant(0, base.sort))
-        return build.ite(is_zero, constant(1, base.sort), self.open.power(base, exponent))
-
 
 def _negative(number: Term) -> Term:
     return build.build("*", (constant(-1, number.sort), number))
 
 
 def _equations(name: str, args: tuple[Term, ...], call: Form) -> Term:
-    if name == "=" and len(args) == 2:
-        return build.build("=", args)
     if name == "=":
         return build.conjoin(itertools.starmap(build.equal, itertools.pairwise(args)))
     if len(args) > MAX_DISTINCT:
