@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hpilot.logic.build import Rewriter, at_most, less, normalised, substitute
 from hpilot.logic.linear import Comparison, Linear
-from hpilot.logic.structure import Definition, Structure
+from hpilot.logic.structure import Definition, Structure, Table
 from hpilot.logic.terms import FALSE, TRUE, Term, constant
-from hpilot.logic.values import INT, Rational, exact
+from hpilot.logic.values import INT, Rational, Value, exact
 from hpilot.logic.walk import subterms
 
 _MOST_WORK = 60_000  # intervals, times the size of the body
@@ -22,6 +23,10 @@ class _Interval(NamedTuple):
 
     low: Rational | None
     high: Rational | None
+
+    @property
+    def is_point(self) -> bool:
+        return self.low is not None and self.low == self.high
 
     @property
     def inner(self) -> Rational:
@@ -48,21 +53,23 @@ def in_pieces(definition: Definition, structure: Structure) -> Definition | None
     pieces = None if body.quantified else _pieces(body, x)
     if pieces is None:
         return None
-    table = {}
-    runs: list[tuple[int, Term]] = []  # where each formula starts to hold
-    for position, (interval, term) in enumerate(pieces):
-        if interval.low is not None and interval.low == interval.high:
-            value = substitute(term, {x: constant(interval.low, x.sort)})
-            table[interval.low,] = structure.evaluate(value)
-        elif not runs or runs[-1][1] is not term:
-            runs.append((position, term))
+    points = {i.low: structure.evaluate(term) for i, term in pieces if i.is_point}
+    runs: list[tuple[Any, Term]] = []  # each formula, and the point after which it starts to hold
+    for interval, term in pieces:
+        is_plateau = x.sort == INT and interval.is_point and _is_plateau(points, interval.inner)
+        if (is_plateau or not interval.is_point) and (not runs or runs[-1][1] is not term):
+            runs.append((interval.low, term))
     cases = []
-    for (_, term), (start, following) in itertools.pairwise(runs):
-        # The points before the next run go to whichever side gives the last of them its value.
-        edge = constant(pieces[start][0].low, x.sort)
-        is_left = structure.evaluate(following, {x: edge.data}) != table[edge.data,]
-        cases.append((at_most(x, edge) if is_left else less(x, edge), term))
+    for (_, term), (edge, following) in itertools.pairwise(runs):
+        is_left = structure.evaluate(following, {x: edge}) != points[edge]
+        cases.append(((at_most if is_left else less)(x, constant(edge, x.sort)), term))
+    table: Table = {(point,): value for point, value in points.items()}
     return Definition(definition.symbol, (x,), table, cases, runs[-1][1])
+
+
+def _is_plateau(points: Mapping[Any, Value], start: Rational) -> bool:
+    """Whether so many ints in a row have one value that a piece is shorter than their list."""
+    return all(points.get(start + step) == points[start] for step in (1, 2))
 
 
 def _pieces(body: Term, x: Term) -> list[tuple[_Interval, Term]] | None:
@@ -90,7 +97,7 @@ def _has_an_int(interval: _Interval) -> bool:
 
 def _on(interval: _Interval, body: Term, x: Term) -> Term:
     """The body with its comparisons decided. Raises _Split if one varies on the interval."""
-    if interval.low is not None and interval.low == interval.high:
+    if interval.is_point:
         return substitute(body, {x: constant(interval.low, x.sort)})
 
     def step(term: Term) -> Term:
