@@ -92,6 +92,13 @@ class Structure(Domain):
     def total(self) -> bool:
         return all(definition.default is not None for definition in self.definitions.values())
 
+    def copy(self) -> Structure:
+        """One that can be given other definitions and universes."""
+        twin = Structure(self.decide)
+        twin.universes, twin.definitions = dict(self.universes), dict(self.definitions)
+        twin.recursive, twin.carriers = set(self.recursive), self.carriers
+        return twin
+
     def universes_within(self, sorts: Iterable[Sort]) -> Universes:
         return {
             sort: self.universe(sort) for sort in sorts_within(set(sorts)) if sort.uninterpreted

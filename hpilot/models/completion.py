@@ -11,6 +11,7 @@ from hpilot.locality.fragments.pointwise import Pointwise
 from hpilot.locality.support import curves
 from hpilot.logic.background import Decide
 from hpilot.logic.datatypes import sorts_within
+from hpilot.logic.literals import has_one_spelling
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
@@ -71,6 +72,18 @@ def complete(structure: Structure, fragments: Sequence[Fragment], guess: Guess) 
     return structure
 
 
+def guess_the_partial(structure: Structure, fragments: Sequence[Fragment], guess: Guess) -> None:
+    """For functions that exist by a theorem which does not describe them."""
+    for fragment in reversed(fragments):
+        for function in fragment.functions:
+            known = structure.definition(function)
+            if known.default is None:
+                default = constant(structure.some_value(function.sort), function.sort)
+                structure.define(Definition(function, known.parameters, known.table, (), default))
+                guess(function, [c for c in fragment.clauses if function in c.functions], structure)
+    structure.forget_values()
+
+
 def leave_partial(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
     known = structure.definition(function)
     structure.define(Definition(function, known.parameters, known.table))
@@ -85,6 +98,7 @@ def guesses() -> Iterator[Guess]:
     yield _curve(curves.steps)
     yield _curve(lambda f, table: curves.steps(f, table, from_below=False))
     yield _keep_default
+    yield _project
     yield _permute
 
 
@@ -137,6 +151,13 @@ def _mean_slope(function: Symbol, table: Table) -> Value:
     return ratio(table[last] - table[first], last[0] - first[0])
 
 
+def _project(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
+    """The first argument that has the sort of the values."""
+    known = structure.definition(function)
+    if argument := next((p for p in known.parameters if p.sort == function.sort), None):
+        structure.define(Definition(function, known.parameters, known.table, (), argument))
+
+
 def _permute(function: Symbol, clauses: Sequence[Clause], structure: Structure) -> None:
-    if function.domain == (function.sort,):
+    if function.domain == (function.sort,) and has_one_spelling(function.sort):
         structure.define(curves.permutation(function, structure.definition(function).table))

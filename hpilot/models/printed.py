@@ -21,12 +21,9 @@ def as_printed(model: Model) -> Structure:
     A hidden symbol of the input that is not printed, such as the name of a `write`, keeps its
     definition. Where the text applies an operator outside its domain, the value is arbitrary.
     """
-    original, printer = model.structure, ModelPrinter(model.problem, model.structure)
+    structure, printer = model.structure.copy(), ModelPrinter(model.problem, model.structure)
     symbols = [symbol for group in printer.groups(model.definitions) for symbol in group]
-    structure = Structure(original.decide)
-    structure.universes, structure.carriers = original.universes, original.carriers
-    structure.definitions = dict(original.definitions)
-    structure.recursive = original.recursive.difference(symbols)
+    structure.recursive.difference_update(symbols)
     reader = _reader_for(model, printer)
     try:
         entries = list(entries_of(reader.forms(model.smtlib)))

@@ -19,13 +19,21 @@ from hpilot.logic.build import conjoin
 from hpilot.logic.structure import Structure, Undetermined
 from hpilot.logic.terms import Term
 from hpilot.logic.values import Value
-from hpilot.models.completion import Guess, complete, leave_partial, structure_of
+from hpilot.models.completion import (
+    Guess,
+    complete,
+    guess_the_partial,
+    guesses,
+    leave_partial,
+    structure_of,
+)
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.violations import Valuation
 from hpilot.solve.outcome import Outcome
 from hpilot.solve.workspace import Workspace
 
 _CONDITION_SECONDS = 5.0
+_GUESSING_SECONDS = 2.0
 _MOST_FACTS = 100  # for the first, quick attempt
 
 
@@ -96,7 +104,7 @@ def judge(
     candidate = Candidate(reduction, ground, checker.decide)
     unmet = _unmet_condition(reduction, candidate, checker) if reduction.recognised else None
     if reduction.recognised and unmet is None:
-        structure = (candidate.structure() or candidate.known_part()) if wants_model else None
+        structure = _best_structure(reduction, candidate, workspace) if wants_model else None
         return backed_by("locality", reduction, ground, structure)
     # The user's word covers K[G], but not base axioms that were only sampled.
     if assume_local and not any(f.sampled for f in reduction.fragments):
@@ -104,6 +112,26 @@ def judge(
         return backed_by("asserted", reduction, ground, structure)
     outcome = unconfirmed(reduction, ground, workspace.prover, unmet)
     return outcome._replace(structure=candidate.known_part())
+
+
+def _best_structure(
+    reduction: Reduction, candidate: Candidate, workspace: Workspace
+) -> Structure | None:
+    """Where the theorem gives no finite description, a guess may, if it passes the check."""
+    partial = candidate.structure()
+    if partial is None or partial.total:
+        return partial or candidate.known_part()
+    tried: list[object] = []
+    with suppress(OutOfTime), within(_GUESSING_SECONDS).active():
+        for guess in guesses():
+            structure = partial.copy()
+            with suppress(Undetermined):
+                guess_the_partial(structure, reduction.fragments, guess)
+                tried.append(shape := [d.parts() for d in structure.definitions.values()])
+                is_new = tried.count(shape) == 1
+                if is_new and not workspace.checker.first_false(workspace.problem, structure):
+                    return structure
+    return partial
 
 
 def backed_by(
