@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 
 from hpilot.backends.features import Features
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
@@ -12,19 +13,20 @@ from hpilot.backends.runner import Meter
 from hpilot.ground.solver import Ground, GroundSolver
 from hpilot.logic.background import NO_BACKGROUND, Background
 from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
-from hpilot.logic.build import negate, substitute
+from hpilot.logic.build import equal, implies, negate, substitute
 from hpilot.logic.problem import Clause, Origin, Problem
 from hpilot.logic.structure import Structure, Undetermined
 from hpilot.logic.terms import FALSE, Symbol, Term
 from hpilot.logic.values import BOOL, Value
-from hpilot.logic.walk import symbols_of
-from hpilot.models.negation import counterexample_goal, membership, narrowed
+from hpilot.logic.walk import applications, symbols_of
+from hpilot.models.negation import claims, counterexample_goal, membership, narrowed
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import Reduction
 from hpilot.reduce.settings import Settings
 
 _PROOF_SECONDS = 2.0
 _FIRST_TRY_SECONDS = 1.5
+_UNFOLDINGS = 2
 
 
 def smt_provers(features: Features) -> list[Prover]:
@@ -84,10 +86,29 @@ class Checker:
         return compute(term, background)
 
     def _answer(self, formulas: list[Term], wanted: list[Term], background: Background) -> Answer:
+        if background.recursive and self._is_refuted_by_unfolding(formulas, background):
+            return Answer(Verdict.UNSAT)
         task = Task(formulas, wanted, **narrowed(background, [*formulas, *wanted])._asdict())
         if (answer := self.ask(task)).verdict == Verdict.UNKNOWN:
             raise Undetermined("no prover could check the model")
         return answer
+
+    def _is_refuted_by_unfolding(self, formulas: list[Term], background: Background) -> bool:
+        """With the defining equations at the calls that occur, and nothing else about those
+        functions. A prover that is given the recursion itself may unfold it for ever."""
+        equations: dict[Term, Term] = {}
+        for _ in range(_UNFOLDINGS):
+            for call in applications([*formulas, *equations.values()]):
+                if call.data in background.recursive and call not in equations:
+                    parameters, body = background.recursive[call.data]
+                    value = substitute(body, dict(zip(parameters, call.args, strict=True)))
+                    equations[call] = equal(call, value)
+            task = Task([*formulas, *equations.values()], universes=background.universes)
+            with suppress(OutOfTime), within(_PROOF_SECONDS).active():
+                if self.ask(task).verdict == Verdict.UNSAT:
+                    return True
+            checkpoint()
+        return False
 
     def follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
         return proof(goal, premises, Meter(self._memory_mb)) is not None
@@ -103,14 +124,14 @@ class Checker:
     def first_false(self, problem: Problem, structure: Structure) -> Origin | None:
         """A statement of the input that is false in the structure. Raises Undetermined."""
         structure.forget_values()
-        for formula, origin, *_ in problem.assertions:
+        for formula, origin in claims(problem, structure):
             if not self.holds(formula, structure):
                 return origin
         return None
 
     def counterexample(self, clause: Clause, structure: Structure) -> dict[Term, Value] | None:
         """Values of the variables at which the clause is false. Raises Undetermined."""
-        body = structure.carriers(clause.body)
+        body = implies(structure.carriers.guards(clause.variables), structure.carriers(clause.body))
         variables = {variable: structure.carriers(variable) for variable in clause.variables}
         if all(structure.is_small(variable.sort) for variable in variables.values()):
             universes = [structure.universe(variable.sort) for variable in variables.values()]

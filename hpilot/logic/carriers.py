@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from hpilot.logic.background import Undetermined
+from hpilot.logic.build import conjoin, exists, forall, implies
 from hpilot.logic.datatypes import Constructor, Datatype, sorts_within
-from hpilot.logic.terms import BINDERS, Symbol, Term, constant, make, variable
+from hpilot.logic.terms import BINDERS, QUANTIFIERS, Symbol, Term, constant, make, variable
 from hpilot.logic.values import Sort
 from hpilot.logic.walk import subterms
 
@@ -16,11 +18,17 @@ class Carriers:
 
     A model of the retyped formulas is a model of the formulas. A carrier must not be made of the
     sort that it stands for, not even by way of other carriers.
+
+    A sort in `members` is only that part of its carrier at which a predicate holds. Quantifiers are
+    then relativised, and the model must satisfy `conditions` too. A sort that is made of such a
+    sort needs an entry of its own, which holds just where all the parts are members.
     """
 
     def __init__(self, given: Mapping[Sort, Sort] | None = None) -> None:
         self.given = dict(given or {})
+        self.members: dict[Sort, Symbol] = {}
         self._sorts: dict[Sort, Sort] = {}
+        self._sorts_checked: set[Sort] = set()
         self._datatypes: dict[Datatype, Datatype] = {}
         self._symbols: dict[Symbol, Symbol] = {}
         self._variables: dict[Term, Term] = {}
@@ -69,13 +77,43 @@ class Carriers:
             return root
         done = self._terms
         for term in subterms([root], skip=done):
+            if self.members:
+                self._check_restrictions(term.sort)
             if term.op == "var":
                 done[term] = self._variable(term)
             elif term.op == "value":
                 done[term] = constant(term.data, self.sort(term.sort))
             else:
-                done[term] = make(term.op, tuple([done[a] for a in term.args]), self._data(term))
+                args = tuple([done[argument] for argument in term.args])
+                if term.op in QUANTIFIERS and (guards := self.guards(term.data)):
+                    is_universal = term.op == "forall"
+                    args = (implies(guards, *args) if is_universal else conjoin([*guards, *args]),)
+                done[term] = make(term.op, args, self._data(term))
         return done[root]
+
+    def guards(self, terms: Iterable[Term]) -> list[Term]:
+        """That the terms, once retyped, are members of their own sorts."""
+        return [self.members[term.sort](self(term)) for term in terms if term.sort in self.members]
+
+    def conditions(self, symbols: Iterable[Symbol]) -> list[Term]:
+        """That no sort is empty, and that no function leads out of its sort."""
+        some = [variable("x", sort) for sort in self.members]
+        found = [exists([self(x)], conjoin(self.guards([x]))) for x in some]
+        for symbol in (symbol for symbol in symbols if symbol.sort in self.members):
+            point = [variable("x", sort) for sort in symbol.domain]
+            claim = implies(self.guards(point), *self.guards([symbol(*point)]))
+            found.append(forall(map(self, point), claim))
+        return found
+
+    def _check_restrictions(self, sort: Sort) -> None:
+        """Two arrays that agree on the members would be told apart by the rest of the carrier."""
+        if not (sort.arguments or sort.declaration) or sort in self._sorts_checked:
+            return
+        within = sorts_within([sort])
+        indices = [index for part in within if part.is_array for index in part.arguments[:-1]]
+        if not self.members.keys().isdisjoint(indices if sort in self.members else within):
+            raise Undetermined(f"the members of the sort {sort.name} are not described")
+        self._sorts_checked.add(sort)
 
     def _variable(self, old: Term) -> Term:
         sort = self.sort(old.sort)

@@ -175,7 +175,9 @@ class Model(Mapping[str, Any]):
         used = {s for symbol in self.problem.symbols for s in (*symbol.domain, symbol.sort)}
         for sort in sorted((s for s in sorts_within(used) if s.uninterpreted), key=sort_text):
             if (carrier := self.structure.carriers.sort(sort)) != sort:
-                yield printable(f"{sort_text(sort)} = {sort_text(carrier)}")
+                member = self.structure.carriers.members.get(sort)
+                part = f" where {member.name} holds" if member else ""
+                yield printable(f"{sort_text(sort)} = {sort_text(carrier)}{part}")
                 continue
             members = [self.value_text(element) for element in self.structure.universe(sort)]
             name = sort_text(sort) if sort.arguments else sort.name
@@ -187,7 +189,11 @@ class Model(Mapping[str, Any]):
         needs them. The tool's own symbols are unfolded, unless they are recursive."""
         structure = self.structure
         shown = dict.fromkeys(
-            [*map(structure.carriers.symbol, self.problem.symbols), *self._open_values()]
+            [
+                *map(structure.carriers.symbol, self.problem.symbols),
+                *self._open_values(),
+                *structure.carriers.members.values(),
+            ]
         )
         heads = [symbol(*structure.definition(symbol).parameters) for symbol in shown]
         unfolded: dict[Symbol, Definition] = {}

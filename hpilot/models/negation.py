@@ -7,9 +7,21 @@ from collections.abc import Sequence
 from hpilot.backends.features import features_of
 from hpilot.logic.background import NO_BACKGROUND, Background
 from hpilot.logic.build import build, disjoin, equal, negate, substitute
+from hpilot.logic.problem import Origin, Problem
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import QUANTIFIERS, Symbol, Term
-from hpilot.logic.walk import Recursion, deeper, each, unwind
+from hpilot.logic.walk import Recursion, deeper, each, symbols_of, unwind
+
+_SORTS = Origin(0, "each function keeps to its sort")
+
+
+def claims(problem: Problem, structure: Structure) -> list[tuple[Term, Origin]]:
+    """All that must be true in the structure, if it is to be a model."""
+    found = [(assertion.formula, assertion.origin) for assertion in problem.assertions]
+    if structure.carriers.members:
+        symbols = dict.fromkeys([*problem.symbols, *symbols_of(problem.formulas)])
+        found += [(condition, _SORTS) for condition in structure.carriers.conditions(symbols)]
+    return found
 
 
 def counterexample_goal(formula: Term, structure: Structure) -> Term:

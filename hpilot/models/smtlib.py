@@ -68,6 +68,8 @@ class ModelPrinter(Printer):
                 last = len(structure.universe(sort)) - 1
                 more = "" if structure.total else " or more"
                 yield f"; {name} has {last + 1}{more} element{'s' * bool(last or more)}"
+            elif member := structure.carriers.members.get(sort):
+                yield f"; {name} is {self.sort(carrier)} where {self.symbol(member)} holds"
             elif sort.arguments:
                 yield f"; {name} is {self.sort(carrier)}"
             else:
