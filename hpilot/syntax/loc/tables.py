@@ -1,20 +1,20 @@
-"""lark compiles grammar.lark to LALR tables, which are kept on disk as plain data.
+"""The LALR tables that lark makes of grammar.lark.
 
-Importing lark, let alone compiling, takes as long as all the rest of a small run.
+Importing lark, let alone compiling, takes as long as all the rest of a small run. So the tables
+ship with the package, in compiled.py, and a run writes no cache. After a change to the grammar,
+`python -m hpilot.syntax.loc.tables` renews that file; until then each run compiles the grammar.
 """
 
 from __future__ import annotations
 
 import functools
-import marshal
 import os
-import sys
 import zlib
-from contextlib import suppress
 from typing import NamedTuple
 
+from hpilot.syntax.loc import compiled
+
 _STARTS = ("declarations", "statement", "title", "punctuation")
-_FORMAT = 1
 
 
 class Tables(NamedTuple):
@@ -27,56 +27,56 @@ class Tables(NamedTuple):
 
     tokens: str
     ignored: list[str]
-    actions: dict[int, dict[str, int]]
+    actions: list[dict[str, int]]
     rules: list[tuple[str, int, str, bool]]
     starts: dict[str, tuple[int, int]]
 
 
 @functools.cache
 def tables() -> Tables:
-    here = os.path.dirname(__file__)
-    with open(os.path.join(here, "grammar.lark"), "rb") as file:
-        grammar = file.read()
-    name = f"grammar.{_FORMAT}.{zlib.crc32(grammar):x}.{sys.implementation.cache_tag}.tables"
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    paths = [os.path.join(here, "__pycache__", name), os.path.join(user_cache, "hpilot", name)]
-    for path in paths:
-        with suppress(OSError), open(path, "rb") as file:
-            checksum, data = file.read(4), file.read()
-            if checksum == _checksum(data):  # else it is damaged, or still being written
-                return Tables(*marshal.loads(data))
-    compiled = _compile(grammar.decode())
-    data = marshal.dumps(tuple(compiled))
-    for path in paths:
-        with suppress(OSError):
-            os.makedirs(os.path.dirname(path), exist_ok=True)
-            with open(path, "wb") as file:
-                file.write(_checksum(data) + data)
-            break
-    return compiled
+    if _checksum() != compiled.CHECKSUM:
+        return compile_grammar()
+    actions = [
+        {symbol: action for action, symbols in row.items() for symbol in symbols.split()}
+        for row in compiled.ACTIONS
+    ]
+    return Tables(compiled.TOKENS, compiled.IGNORED, actions, compiled.RULES, compiled.STARTS)
 
 
-def _checksum(data: bytes) -> bytes:
-    return (zlib.crc32(data) ^ 1).to_bytes(4)
+def _grammar() -> str:
+    with open(os.path.join(os.path.dirname(__file__), "grammar.lark"), encoding="utf-8") as file:
+        return file.read()
 
 
-def _compile(grammar: str) -> Tables:
+def _checksum() -> int:
+    return zlib.crc32(_grammar().encode())
+
+
+def compile_grammar() -> Tables:
     from lark import Lark
     from lark.parsers.lalr_analysis import Shift
 
     lark = Lark(
-        grammar, parser="lalr", lexer="basic", start=list(_STARTS), maybe_placeholders=False
+        _grammar(), parser="lalr", lexer="basic", start=list(_STARTS), maybe_placeholders=False
     )
     table = lark.parse_interactive(start=_STARTS[0]).parser_state.parse_conf.parse_table
     terminals = sorted(lark.terminals, key=lambda t: (-t.priority, -t.pattern.max_width))
-    numbers = {rule: number for number, rule in enumerate(lark.rules)}
+    rules = {rule: number for number, rule in enumerate(lark.rules)}
+    # lark numbers the states anew in each run; here they go by the order in which they are reached.
+    states = [table.start_states[start] for start in _STARTS]
+    for state in states:
+        targets = (to for _, (way, to) in sorted(table.states[state].items()) if way is Shift)
+        states += [to for to in targets if to not in states]
     return Tables(
         "|".join(f"(?P<{terminal.name}>{terminal.pattern.to_regexp()})" for terminal in terminals),
         list(map(str, lark.ignore_tokens)),
-        {
-            state: {str(s): to if way is Shift else ~numbers[to] for s, (way, to) in row.items()}
-            for state, row in table.states.items()
-        },
+        [
+            {
+                str(symbol): states.index(to) if way is Shift else ~rules[to]
+                for symbol, (way, to) in sorted(table.states[state].items())
+            }
+            for state in states
+        ],
         [
             (
                 str(rule.origin.name),
@@ -86,5 +86,31 @@ def _compile(grammar: str) -> Tables:
             )
             for rule in lark.rules
         ],
-        {start: (table.start_states[start], table.end_states[start]) for start in _STARTS},
+        {s: (n, states.index(table.end_states[s])) for n, s in enumerate(_STARTS)},
     )
+
+
+def _module_text(made: Tables) -> str:
+    rows = [
+        {action: " ".join(s for s in row if row[s] == action) for action in row.values()}
+        for row in made.actions
+    ]
+    lines = [
+        '"""Written by `python -m hpilot.syntax.loc.tables` from grammar.lark. Do not edit."""',
+        "",
+        "# ruff: noqa: E501",
+        "# fmt: off",
+        f"CHECKSUM = {_checksum()}",
+        f"TOKENS = {made.tokens!r}",
+        f"IGNORED = {made.ignored!r}",
+        f"STARTS = {made.starts!r}",
+        *("RULES = [", *(f"    {rule!r}," for rule in made.rules), "]"),
+        *("ACTIONS: list[dict[int, str]] = [", *(f"    {row!r}," for row in rows), "]"),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    text = _module_text(compile_grammar())
+    with open(compiled.__file__, "w", encoding="utf-8") as module:
+        module.write(text)
