@@ -39,7 +39,10 @@ class Resolver:
     def resolve(self, statement: Statement) -> Drafted:
         self.names.enter(statement)
         self._saw_braces = False
-        draft = unwind(self._body(statement.tree.children[0], wide=True))
+        body = statement.tree.children[0]
+        only = _bare(body.children[0].children[0]) if _is_one_item(statement.tree) else body
+        is_plain = only.kind == "comparison"  # as are most statements of a large file
+        draft = unwind(self._comparison(only) if is_plain else self._body(body, wide=True))
         return Drafted(statement, draft, self._saw_braces)
 
     # Formulas
@@ -159,7 +162,7 @@ class Resolver:
             sides = node.children[::2]
             if self._is_whole_function(sides[0]) or self._is_whole_function(sides[1]):
                 return (yield from deeper(self._equal_functions(node, sides)))
-        terms = yield each(map(self._term, node.children[::2]))
+        terms = yield self._terms(node.children[::2])
         links = []
         for left, sign, right in zip(terms, node.children[1::2], terms[1:], strict=False):
             links.append(Draft(COMPARISONS.get(sign.text, sign.text), node, [left, right]))
@@ -248,18 +251,28 @@ class Resolver:
 
     # Terms
 
-    def _term(self, node: Node) -> Recursion[Draft]:
-        if node.kind == "item" and len(node.children) == 1:
-            node = node.children[0]
+    def _terms(self, nodes: Sequence[Node]) -> Recursion[list[Draft]]:
+        drafts = []
+        for node in nodes:
+            drafts.append(self._leaf(node) or (yield self._term(node)))  # noqa: PERF401
+        return drafts
+
+    def _leaf(self, node: Node) -> Draft | None:
+        """Most terms are names and numbers, which are much cheaper without a generator."""
+        node = _bare(node)
         if node.kind == "name":
             return self._use("name", node, node, (), self.names.slot(node))
-        if node.kind == "number":
-            return self._arithmetic("number", node, [], numeral(node))
+        return self._arithmetic("number", node, [], numeral(node)) if node.kind == "number" else None
+
+    def _term(self, node: Node) -> Recursion[Draft]:
+        if leaf := self._leaf(node):
+            return leaf
+        node = _bare(node)
         if node.kind == "minus":
             operand = yield self._term(node.children[1])
             return self._arithmetic("*", node, [Draft("number", node, data=-1), operand])
         if node.kind in ("sum", "product"):
-            operands = yield each(map(self._term, node.children[::2]))
+            operands = yield self._terms(node.children[::2])
             return self._chain(node, operands, [sign.text.lower() for sign in node.children[1::2]])
         if node.kind == "conditional":
             draft: Draft = yield self._conditional(node, self._term)
@@ -336,7 +349,7 @@ class Resolver:
             if len(items) != arity:
                 message = f"`{name.text}` takes {counted(arity, 'argument')}"
                 raise node.fault(message, "declare it to use the name for a function of your own")
-            operands = yield each(map(self._term, items))
+            operands = yield self._terms(items)
             return self._arithmetic(ARITHMETIC_NAMES.get(word, word), node, operands)
         signature = self.names.function(name)
         _reject_relation(signature, node)
@@ -346,7 +359,7 @@ class Resolver:
         self, signature: Signature, node: Node, items: Sequence[Node]
     ) -> Recursion[Draft]:
         signature.uses.append((node, len(items)))
-        return self._use("call", node, node, (yield each(map(self._term, items))), signature)
+        return self._use("call", node, node, (yield self._terms(items)), signature)
 
     def _write(self, node: Node) -> Recursion[Draft]:
         if len(node.children) != 3 or len(self._items(node.children[2])) != 1:
@@ -370,7 +383,7 @@ class Resolver:
         if array.kind != "name":
             raise array.fault("expected the name of a function", hint)
         signature = self.names.function(array)
-        return self._use(op, node, array, (yield each(map(self._term, reversed(items)))), signature)
+        return self._use(op, node, array, (yield self._terms(items[::-1])), signature)
 
     def _items(self, group: Node) -> Sequence[Node]:
         lists = group.children[0].children
@@ -384,6 +397,11 @@ def _reject_relation(signature: Signature, use: Node) -> None:
     if signature.is_relation:
         hint = f"a relation takes square brackets: `{signature.name}[...]`"
         raise use.fault(f"`{signature.name}` is a relation, not a function", hint)
+
+
+def _bare(node: Node) -> Node:
+    """What an item holds, if no quantifier comes first."""
+    return node.children[0] if node.kind == "item" and len(node.children) == 1 else node
 
 
 def _is_one_item(group: Node) -> bool:

@@ -9,7 +9,7 @@ from hpilot.logic.linear import is_numeral
 from hpilot.logic.open_operators import OpenOperators
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, make, variable
 from hpilot.logic.values import BOOL, INT, REAL, Sort
-from hpilot.logic.walk import Recursion, each, unwind
+from hpilot.logic.walk import Recursion, unwind
 from hpilot.preprocess.nullability import NullPremises
 from hpilot.syntax.loc.declarations import Signature, Slot, is_pointer, sort_name
 from hpilot.syntax.loc.drafts import ARITHMETIC, INTEGER_DIVISIONS, TRUTH_VALUES, Draft
@@ -114,7 +114,10 @@ class TermBuilder:
             return self._apply(draft, draft.data.term.data, []) if draft.primed else draft.data.term
         if op == "number":
             return constant(draft.data, REAL if "." in draft.node.text else INT)
-        args: list[Term] = yield each(map(self._build, draft.args))
+        args: list[Term] = []
+        for part in draft.args:
+            is_known = part.op == "name" and not part.primed  # this spares most of the generators
+            args.append(part.data.term if is_known else (yield self._build(part)))
         if op in ("call", "write"):
             places = filled_places(draft)
             args = [self._fit(term, *place) for term, place in zip(args, places, strict=True)]
@@ -253,7 +256,7 @@ class TermBuilder:
         return build.build(draft.op, numbers)
 
     def _comparison(self, draft: Draft, args: list[Term]) -> Term:
-        for side in (0, 1):
+        for side in (0, 1) if BOOL in (args[0].sort, args[1].sort) else ():
             operand = draft.args[side]
             if args[side].sort == BOOL and _truth_value(args[1 - side]):
                 self._warn_of_bool(operand.node.text, operand)

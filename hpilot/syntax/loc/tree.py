@@ -35,7 +35,7 @@ class Node:
 
 
 def tokens_of(text: str) -> Iterator[Node]:
-    ignored = tables().ignored
+    ignored = frozenset(tables().ignored)
     for count, match in enumerate(re.finditer(tables().tokens, text)):
         if not count & 1023:
             checkpoint()
@@ -79,7 +79,7 @@ class TreeBuilder:
 def _node(kind: str, parts: list[Node]) -> Node:
     children: list[Node] = []
     for part in parts:
-        if not part.kind.startswith("_"):  # lark's helpers for `*` and `+` are spliced in
+        if part.kind[0] != "_":  # lark's helpers for `*` and `+` are spliced in
             if part.kind not in _PUNCTUATION:
                 children.append(part)
         elif not children and isinstance(part.children, list):
