@@ -58,7 +58,10 @@ def _forgotten_variables(names: Names, drafts: Sequence[Drafted]) -> Iterator[Fa
     for slot, node in suspects.items():
         like_a_variable = slot.name in variable_names or len(slot.name.rstrip("'0123456789")) == 1
         is_constant = names.constants.get(slot.name) is slot and not slot.declared
-        if is_constant and like_a_variable and len(_statements_using(slot, starts)) == 1:
+        if not (is_constant and like_a_variable and len(_statements_using(slot, starts)) == 1):
+            continue
+        statement = drafts[bisect.bisect_right(starts, node.start) - 1].draft
+        if slot.name in variable_names or not _is_only_a_bound(slot, statement):
             message = f"`{slot.name}` is a constant that occurs in this axiom only"
             hint = "if it is a forgotten variable, add it to the quantifier; if not, declare it"
             yield node.fault(message, hint)
@@ -66,6 +69,12 @@ def _forgotten_variables(names: Names, drafts: Sequence[Drafted]) -> Iterator[Fa
         if not slot.uses:
             message = f"the variable `{slot.name}` is never used"
             yield slot.node.fault(message, "check its spelling in the body, or remove it")
+
+
+def _is_only_a_bound(slot: Slot, statement: Draft) -> bool:
+    """As `n` is in `(FORALL i). i < n --> a(i) = 0`."""
+    users = (part for part in statement.parts() if any(a.data is slot for a in part.args))
+    return all(part.op[0] in "<>" for part in users)
 
 
 def _mistaken_constants(names: Names) -> Iterator[Fault]:

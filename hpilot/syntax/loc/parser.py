@@ -226,7 +226,7 @@ def _explain(token: Node, before: list[Node], expected: set[str], source: Source
         hint = _CONNECTIVES
     elif "if" in words[-2:] or token.kind in ("THEN", "ELSE"):
         hint = _CONDITIONAL
-    elif words[0] in ("initial", "step", "invariant") and len(words) <= 3:
+    elif {"initial", "step", "invariant"}.intersection(words[-2:]):
         hint = "sections start as in `Initial :=`, `Step move(i, d) :=` and `Invariant :=`"
     elif token.kind == "ASSIGN":
         hint = _ASSIGNMENT

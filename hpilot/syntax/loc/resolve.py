@@ -262,7 +262,9 @@ class Resolver:
         node = _bare(node)
         if node.kind == "name":
             return self._use("name", node, node, (), self.names.slot(node))
-        return self._arithmetic("number", node, [], numeral(node)) if node.kind == "number" else None
+        return (
+            self._arithmetic("number", node, [], numeral(node)) if node.kind == "number" else None
+        )
 
     def _term(self, node: Node) -> Recursion[Draft]:
         if leaf := self._leaf(node):
