@@ -1,9 +1,16 @@
 """What a `.loc` file means, and how people write it."""
 
+import os
+import subprocess
+import sys
+import zlib
+
 import pytest
 
 import hpilot
-from support import MONOTONE, UNSAT
+from hpilot.syntax.loc import compiled
+from hpilot.syntax.loc.tables import compile_grammar, tables
+from support import MONOTONE, ROOT, UNSAT
 
 POINTERS = "Extension_functions := {(next, 1, 1, pointer), (key, 1, 1, pointer, int)}\n"
 POSITIVE_KEYS = "Clauses := (FORALL p). key(next(p)) > 0;\nQuery := a != null; key(next(a)) = 0;"
@@ -52,12 +59,55 @@ MEANINGS = [
     ("Constants := {(a, scalar) (a, scalar), (b, free#2),} Query := a = c; b = d;", "sat"),
     ("Query := A < a; and < true; x' < x;", "sat"),
     ("Extension_functions := {(not, 1)} Query := not(a) = 1;", "sat"),
+    ("Query := OR(7 div 2 != 3, -7 div 2 != -4, -7 MOD 2 != 1, 7 mod -2 != 1);", "unsat"),
+    ("Query := 1 + 2 * 7 mod 4 * 3 != 7;", "unsat"),
+    ("Query := n > 0; a != n * (a div n) + a mod n; n < 3;", "unsat"),
+    ("Query := 1 div 0 = 7; 1 mod 0 = 8;", "sat"),
+    ("Query := a = if b > 0 then b else if b < 0 then -b else 1; a < 1;", "unsat"),
+    ("Query := a = if b > 0, b < 2 then 1 else 2 + 3; b = 1; a != 1;", "unsat"),
+    ("Query := a = if (b > 0) then 1 else 0.5; 0 < a; 2 * a < 2;", "sat"),
+    ("Query := if a > 0 then b = 1 else b = 2, a = 0; b = 1;", "unsat"),
+    ("Constants := {(p, bool)} Query := p = (a > 0); p; a = 0;", "unsat"),
+    (POINTERS + "Query := next(a) = if key(a) > 0 then b else c; b = c; next(a) != c;", "unsat"),
+    ("Formulas := (EXISTS x: real). 0 < x < 1;", "sat"),
+    (
+        POINTERS + "Clauses := (FORALL p including null). key(p) > 0; Query := key(null) = 0;",
+        "unsat",
+    ),
+    ("Query := b = write(a, 1, 5); OR(b(1) != 5, b(2) != a(2));", "unsat"),
+    (POINTERS + "Query := other = next; other(null) != next(null);", "unsat"),
+    # Words that are keywords elsewhere stay names where they always were names.
+    ("Query := div(7, 2) = 0; mod(7, 2) = 0; if(1, 2, 3) = 0; reach[a, b];", "sat"),
+    ("Query := if - then = else; div * mod = 1; including = 0;", "sat"),
+    ("Clauses := (FORALL x) mod(x) > x; (FORALL if) then(if) = if; Query := mod(1) = 1;", "unsat"),
+    ("Query := if mod > 0 then div mod 2 = 2 else mod > 0;", "unsat"),
+    (
+        "Query := Step = 1; Initial = 2; Invariant = Initial + Step Clauses := Invariant = 4",
+        "unsat",
+    ),
+    ("Constants := {(Step, bool)} Query := Step Base := NOT(Step);", "unsat"),
+    ("Query := x' = x + 1; x'' = x' + 1; x'' != x + 2;", "unsat"),
 ]
 
 
 @pytest.mark.parametrize(("text", "status"), MEANINGS)
 def test_meaning(text, status):
     assert hpilot.solve(hpilot.parse(text), check=True).verdict == status
+
+
+def test_the_tables_that_ship_are_those_of_the_grammar():
+    """If not, run `python -m hpilot.syntax.loc.tables`."""
+    assert zlib.crc32((ROOT / "hpilot/syntax/loc/grammar.lark").read_bytes()) == compiled.CHECKSUM
+    assert tables() == compile_grammar()
+
+
+def test_a_run_needs_neither_lark_nor_a_cache(tmp_path):
+    program = (
+        "import hpilot, sys; hpilot.parse('Query := a < b;'); assert 'lark' not in sys.modules"
+    )
+    homes = {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", program], env=os.environ | homes, check=True)
+    assert list(tmp_path.iterdir()) == []
 
 
 TYPED = UNSAT.replace("Query", "% Größe, 東京, мир\nQuery")

@@ -1,0 +1,217 @@
+"""`next*[x, y]` is true reachability in a finite heap."""
+
+import itertools
+import random
+
+import pytest
+
+import hpilot
+from hpilot.logic.structure import Definition, Structure, parameters_for
+from hpilot.logic.terms import Symbol, constant, variable
+from hpilot.logic.values import Element, Sort
+from hpilot.syntax.loc.reachability import Closure, closures_in
+
+FIELDS = (
+    "Extension_functions := {(next, 1, 1, pointer), (g, 1, 1, pointer), (h, 1, 1, pointer),"
+    " (key, 1, 1, pointer, int)} Constants := {(a, pointer), (b, pointer), (c, pointer)}\n"
+)
+
+
+def path(field, start, null):
+    cells = [start]
+    while cells[-1] != null and field[cells[-1]] not in cells:
+        cells.append(field[cells[-1]])
+    return cells
+
+
+def between(field, x, y, z, null=0):
+    cells = path(field, x, null)
+    return z in cells and y in cells[: cells.index(z) + 1]
+
+
+def verdict(text, **options):
+    return hpilot.solve(hpilot.parse(FIELDS + text), timeout=60, **options).verdict
+
+
+MEANINGS = [
+    ("Query := NOT(next*[a, a]);", "unsat"),
+    ("Query := next*[null, a]; a != null;", "unsat"),
+    ("Query := next(null) = a; a != null; NOT(next*[null, a]);", "sat"),
+    ("Query := next*[a, b]; next*[b, c]; NOT(next*[a, c]);", "unsat"),
+    ("Query := next*[a, b]; next*[b, c]; NOT(next*[a, b, c]);", "sat"),
+    ("Query := next*[a, b]; next(a) = a; a != b;", "unsat"),
+    ("Query := next(a) = b; next(b) = a; next*[a, c]; c != a; c != b;", "unsat"),
+    ("Query := next+[a, a]; next*[a, null];", "unsat"),
+    ("Query := next+[a, a]; next(a) != a;", "sat"),
+    ("Query := next+[null, a];", "unsat"),
+    ("Query := a != null; NOT(write(next, a, b)*[a, b]);", "unsat"),
+    ("Query := a != null; NOT(write(next, a, a)+[a, a]);", "unsat"),
+    ("Query := NOT(write(next, a, b)*[a, b]);", "sat"),
+    (
+        "Clauses := (FORALL p). p != null --> write(next, p, null)*[a, b]; Query := a != b; b != null;",
+        "unsat",
+    ),
+    ("Query := g = next; g*[a, b]; NOT(next*[a, b]);", "unsat"),
+    (
+        "Query := g = write(next, a, b); next*[b, null]; NOT(next*[b, a]); NOT(g*[a, null]);",
+        "unsat",
+    ),
+    ("Query := g = write(next, a, b); next*[b, null]; NOT(g*[a, null]);", "sat"),
+    (
+        "Query := h = write(next, a, b); g = write(h, c, a); next*[b, null]; NOT(next*[b, a]);"
+        " NOT(next*[b, c]); a != c; NOT(g*[c, null]);",
+        "unsat",
+    ),
+    (
+        "Clauses := (FORALL p). p != a --> g(p) = next(p);"
+        " Query := next*[b, c]; NOT(next*[b, a]); NOT(g*[b, c]);",
+        "unsat",
+    ),
+    # The fields only seem to be updates of each other.
+    (
+        "Clauses := (FORALL p). p != a, key(p) > 0 --> g(p) = next(p);"
+        " Query := next*[b, c]; NOT(next*[b, a]); NOT(g*[b, c]);",
+        "sat",
+    ),
+    (
+        "Formulas := OR(g = next, a = b); Query := next*[b, c]; NOT(g*[b, c]);",
+        "sat",
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "status"), MEANINGS)
+def test_meaning(text, status):
+    assert verdict(text) == status
+
+
+ONLY_INFINITE = [
+    "Clauses := (FORALL p). NOT(next+[p, p]); Query := NOT(next*[a, null]);",
+    "Clauses := (FORALL p). key(p) < key(next(p)); Query := NOT(next*[a, null]);",
+    "Clauses := (FORALL p). key(p) <= key(next(p)); Query := next*[a, b]; b != null; key(b) < key(a);",
+]
+
+
+@pytest.mark.parametrize("options", [{}, {"assume_local": True}], ids=["race", "asserted"])
+@pytest.mark.parametrize("text", ONLY_INFINITE)
+def test_an_infinite_heap_is_no_model(text, options):
+    result = hpilot.solve(hpilot.parse(FIELDS + text), timeout=1, **options)
+    assert result.verdict != "sat"
+
+
+def test_the_axioms_allow_only_the_true_relation():
+    """Four cells and null, with every field and every relation on them, left to Z3."""
+    import z3
+
+    cells = ["null", "a", "b", "c", "d"]
+    text = FIELDS + "Query := next*[a, a]; " + "".join(f"next({x}) = next({x});" for x in cells)
+    (closure,) = closures_in(hpilot.parse(text).formulas)
+    sort, members = z3.EnumSort("Cell", cells)
+    step, relation = z3.Function("f", sort, sort), z3.Function("B", sort, sort, sort, z3.BoolSort())
+    meanings = {
+        closure.field: step,
+        closure.between: relation,
+        closure.null.data: lambda: members[0],
+    }
+    operators = {"and": z3.And, "or": z3.Or, "not": z3.Not, "=": lambda a, b: a == b}
+
+    def translated(term):
+        if term.op == "var":
+            return z3.Const(term.data, sort)
+        if term.op == "forall":
+            return z3.ForAll(list(map(translated, term.data)), translated(term.args[0]))
+        return (meanings[term.data] if term.data else operators[term.op])(
+            *map(translated, term.args)
+        )
+
+    x, y, z = z3.Consts("x y z", sort)
+    walk = [x]
+    for _ in cells[1:]:
+        walk.append(z3.If(walk[-1] == members[0], members[0], step(walk[-1])))
+    on_the_way = z3.Or(
+        [z3.And(y == cell, *(z != w for w in walk[:n])) for n, cell in enumerate(walk)]
+    )
+    solver = z3.Solver()
+    solver.add(*map(translated, closure.steps() + closure.order()))
+    assert solver.check() == z3.sat
+    assert (
+        solver.check(relation(x, y, z) != z3.And(on_the_way, z3.Or([z == w for w in walk])))
+        == z3.unsat
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_axioms_and_the_update_rule_hold_in_random_heaps(seed):
+    chance, sort = random.Random(seed), Sort("pointer")
+    cells = [Element(sort, number) for number in range(5)]
+    field = {cell: chance.choice(cells) for cell in cells}
+    closure = Closure.of(Symbol("next", [sort], sort), constant(cells[0], sort))
+    triples = list(itertools.product(cells, repeat=3))
+    heap = Structure()
+    heap.universes[sort] = cells
+    for symbol, table in (
+        (closure.field, {(cell,): field[cell] for cell in cells}),
+        (closure.between, {triple: between(field, *triple, cells[0]) for triple in triples}),
+    ):
+        heap.define(Definition(symbol, parameters_for(symbol), table))
+    assert all(map(heap.evaluate, closure.steps() + closure.order()))
+    updates = [(chance.choice(cells), chance.choice(cells)) for _ in range(1 + seed % 3)]
+    places = [variable(name, sort) for name in "xyz"]
+    rule = closure.after([(constant(p, sort), constant(q, sort)) for p, q in updates])(*places)
+    for triple in triples:
+        expected = between(field | dict(updates), *triple, cells[0])
+        assert heap.evaluate(rule, dict(zip(places, triple, strict=True))) == expected
+
+
+def random_literal(chance):
+    """Its text, and its truth in a heap: the field and the values of the names."""
+    x, y, z, p, q = (chance.choice(["a", "b", "c"] * 2 + ["null"]) for _ in range(5))
+    name, field = chance.choice(
+        [
+            ("next", lambda f, v: f),
+            ("g", lambda f, v: f | {v["a"]: v["b"]}),
+            (f"write(next, {p}, {q})", lambda f, v: f | {v[p]: v[q]}),
+        ]
+    )
+    text, holds = chance.choice(
+        [
+            (f"{name}*[{x}, {y}]", lambda f, v: v[y] in path(field(f, v), v[x], 0)),
+            (f"{name}*[{x}, {y}, {z}]", lambda f, v: between(field(f, v), v[x], v[y], v[z])),
+            (
+                f"{name}+[{x}, {y}]",
+                lambda f, v: v[x] and v[y] in path(field(f, v), field(f, v)[v[x]], 0),
+            ),
+            (f"next({x}) = {y}", lambda f, v: f[v[x]] == v[y]),
+        ]
+    )
+    return (
+        (text, holds) if chance.random() < 0.6 else (f"NOT({text})", lambda f, v: not holds(f, v))
+    )
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_against_brute_force(seed):
+    """Odd seeds bound the heap, so that brute force knows the verdict. Without the bound it can
+    refute `unsat`, and a model is walked cell by cell."""
+    chance = random.Random(seed)
+    texts, tests = zip(*(random_literal(chance) for _ in range(5)), strict=True)
+    bound = "Clauses := (FORALL p). OR(p = null, p = a, p = b, p = c);" * (seed % 2)
+    text = f"{FIELDS} {bound} Query := g = write(next, a, b); {'; '.join(texts)};"
+    result = hpilot.solve(hpilot.parse(text), timeout=60)
+    if result.verdict == "sat":
+        model = result.model
+        names = ["null", "a", "b", "c"]
+        cells = list(dict.fromkeys(model[name] for name in names))
+        for cell in cells:
+            cells += {model["next"](cell)}.difference(cells)
+        field = {n: cells.index(model["next"](cell)) for n, cell in enumerate(cells)}
+        assert all(
+            test(field, {name: cells.index(model[name]) for name in names}) for test in tests
+        )
+        return
+    assert result.verdict == "unsat"
+    for values in itertools.product(range(2), range(3), range(4)):
+        named = dict(zip("abc", values, strict=True), null=0)
+        cells = sorted(set(named.values())) if bound else range(4)
+        for targets in itertools.product(cells, repeat=len(cells)):
+            assert not all(test(dict(zip(cells, targets, strict=True)), named) for test in tests)
