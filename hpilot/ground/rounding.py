@@ -2,48 +2,62 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
 from hpilot.backends.prover import Prover, Task
 from hpilot.backends.runner import Meter
 from hpilot.ground.solver import Ground
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.logic.build import as_real, at_most, equal
-from hpilot.logic.terms import Symbol, constant, make
-from hpilot.logic.values import INT, REAL, is_rational
+from hpilot.logic.terms import Symbol, Term, constant, make
+from hpilot.logic.values import INT, REAL, Value, is_rational
 
 _SECONDS = 0.3
 _MOST_TERMS = 200
-_GRIDS = ((1, 10), (1, 100), (2, 100), (10, 1000))  # a denominator, and a limit on the size
 
 
-def rounded(ground: Ground, prover: Prover, meter: Meter) -> Ground:
+class _Grid(NamedTuple):
+    """Multiples of 1/`denominator` up to a size. `short` also keeps each int constant from 0 to 4:
+    those are mostly the bounds of arrays and places in them."""
+
+    denominator: int
+    limit: int
+    short: bool = False
+
+    def bounds(self, term: Term) -> tuple[int, int]:
+        is_place = self.short and term.sort == INT and not (term.args or term.data.hidden)
+        return (0, 4) if is_place else (-self.limit, self.limit)
+
+    def has(self, term: Term, value: Value) -> bool:
+        low, high = self.bounds(term)
+        return is_rational(value) and low <= value <= high and value * self.denominator % 1 == 0
+
+    def wishes(self, term: Term) -> Iterator[Term]:
+        low, high = (constant(bound, term.sort) for bound in self.bounds(term))
+        yield from (at_most(low, term), at_most(term, high))
+        if term.sort == REAL:
+            whole = as_real(Symbol("whole", (), INT, hidden=True)())
+            yield equal(make("*", (constant(self.denominator, REAL), term)), whole)
+
+
+_GRIDS = (_Grid(1, 10), _Grid(1, 100), _Grid(2, 100), _Grid(10, 1000))
+
+
+def rounded(ground: Ground, prover: Prover, meter: Meter, to_be_read: bool = False) -> Ground:
     task, values = ground.task, ground.answer.values
     if task is None or not values or ground.lazy or len(values) > _MOST_TERMS:
         return ground
     if task.features.nonlinear or task.features.quantifiers or prover.name == "redlog":
         return ground
     numbers = [term for term in task.wanted if term.sort.numeric]
-    try:
-        with within(_SECONDS).active():
-            for denominator, limit in _GRIDS:
-                if all(
-                    is_rational(values[t])
-                    and abs(values[t]) <= limit
-                    and (values[t] * denominator) % 1 == 0
-                    for t in numbers
-                ):
-                    break
-                wishes = []
-                for term in numbers:
-                    wishes += [
-                        at_most(constant(-limit, term.sort), term),
-                        at_most(term, constant(limit, term.sort)),
-                    ]
-                    if term.sort == REAL:
-                        whole = as_real(Symbol("whole", (), INT, hidden=True)())
-                        wishes.append(equal(make("*", (constant(denominator, REAL), term)), whole))
-                answer = meter.ask(prover, Task([*task.formulas, *wishes], task.wanted))
-                if answer.values is not None:
-                    return ground._replace(answer=answer)
-    except OutOfTime:
-        pass  # the model in hand will do
+    with suppress(OutOfTime), within(_SECONDS).active():  # then the model in hand will do
+        for grid in [_Grid(1, 10, short=True)] * to_be_read + [*_GRIDS]:
+            if all(grid.has(term, values[term]) for term in numbers):
+                break
+            wishes = [wish for term in numbers for wish in grid.wishes(term)]
+            answer = meter.ask(prover, Task([*task.formulas, *wishes], task.wanted))
+            if answer.values is not None:
+                return ground._replace(answer=answer)
     return ground
