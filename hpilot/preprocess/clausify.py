@@ -13,6 +13,7 @@ from hpilot.logic.build import (
     conjoin,
     disjoin,
     equal,
+    forall,
     implies,
     ite,
     negate,
@@ -22,7 +23,17 @@ from hpilot.logic.build import (
 from hpilot.logic.errors import InputError
 from hpilot.logic.linear import Linear
 from hpilot.logic.problem import Clause, Origin
-from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, by_age, constant, copy_of
+from hpilot.logic.terms import (
+    BINDERS,
+    FALSE,
+    QUANTIFIERS,
+    TRUE,
+    Symbol,
+    Term,
+    by_age,
+    constant,
+    copy_of,
+)
 from hpilot.logic.values import BOOL, Sort
 from hpilot.logic.walk import Recursion, deeper, each, is_open, open_subterms, subterms, unwind
 
@@ -167,11 +178,11 @@ class Clausifier:
     def _atom(self, atom: Term, positive: bool) -> Recursion[_Clauses]:
         if not is_open(atom):
             return _literal(atom, positive)
-        inside = list(subterms([atom], lambda t: is_open(t) and t.op not in QUANTIFIERS))
-        closed = next((t for t in inside if t.op in QUANTIFIERS and not t.free), None)
+        inside = list(subterms([atom], lambda t: is_open(t) and t.op not in BINDERS))
+        closed = next((t for t in inside if t.op in BINDERS and not t.free), None)
         if closed is not None:
-            name = self._fresh_term("p", closed, BOOL)
-            definition = yield self._split(equal(name, closed), True)
+            name = self._fresh_term("p" if closed.sort == BOOL else "array", closed, closed.sort)
+            definition = yield self._split(_definition(name, closed), True)
             self._definitions += definition
             return (yield from deeper(self._split(replace(atom, {closed: name}), positive)))
         splits = [t for t in inside if t.free and t.op in ("ite", "abs")]
@@ -186,6 +197,13 @@ class Clausifier:
 
 def _literal(formula: Term, positive: bool) -> _Clauses:
     return [(formula if positive else negate(formula),)]
+
+
+def _definition(name: Term, binder: Term) -> Term:
+    """A lambda is named cell by cell, which by extensionality says the same as an equation."""
+    if binder.op != "lambda":
+        return equal(name, binder)
+    return forall(binder.data, equal(build("select", (name, *binder.data)), binder.args[0]))
 
 
 def _operands(formula: Term) -> list[Term]:

@@ -167,6 +167,24 @@ def test_fault(command, place, message, hint):
     assert place in (None, fault.text[fault.column - 1 :][: fault.width])
 
 
+@pytest.mark.parametrize(
+    ("formula", "verdict"),
+    [
+        ("(distinct (size (lambda ((k Int)) (+ k 1))) (size (lambda ((k Int)) (+ 1 k))))", "unsat"),
+        # The condition under the lambda is about its own variable, so no clause splits on it.
+        (
+            "(forall ((n Int)) (= (size (lambda ((k Int)) (ite (< k n) 1 0))) 1)))"
+            "(assert (= (size ((as const (Array Int Int)) 0)) 0)",
+            "not unsat",
+        ),
+    ],
+)
+def test_the_reduction_takes_a_lambda_as_an_argument(formula, verdict):
+    problem = hpilot.parse(f"{NAMES}(declare-fun size ((Array Int Int)) Int)(assert {formula})")
+    reduced = raw(hpilot.reduce(problem).smtlib(), seconds=20 if verdict == "unsat" else 1)
+    assert (reduced == "unsat") == (verdict == "unsat")
+
+
 def test_what_nothing_uses_leaves_no_trace():
     unused = "(define-fun g ((y Float32)) Bool (fp.isNaN y))"
     [formula] = read(f"{NAMES}{unused}(assert (< i j))").formulas
