@@ -45,6 +45,13 @@ def test_options_that_guide_the_search_are_passed_on():
     assert re.search(r"smt.mbqi false.*smt.qi.cost.*set-logic UF.*push 1", script, re.DOTALL)
 
 
+def test_an_option_that_changes_a_meaning_is_not_ignored_in_silence(decide):
+    run = decide("(set-option :rewriter.hi-div0 false)(assert (distinct (bvudiv #x1 #x0) #xf))")
+    assert run.out == "unsat\n"
+    assert "`rewriter.hi_div0` is ignored" in run.err
+    assert not hpilot.parse("(set-option :encoding unicode)(check-sat)").warnings
+
+
 def test_a_script_is_cut_at_each_push():
     problem = hpilot.parse("(declare-const p Bool)(push 2)(assert p)(check-sat (not p))")
     assert problem.script_levels() == ["(declare-const p Bool)", "(assert p)", "(assert (not p))"]

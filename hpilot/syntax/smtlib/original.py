@@ -38,6 +38,12 @@ _WEAKENING = {
     "smt.logic": ".+",
     "tactic.default_tactic": ".+",
 }
+# With any other value, Z3 gives some operators a meaning that the standard does not.
+_STANDARD_VALUES = {
+    "encoding": "unicode",
+    "rewriter.hi_div0": "true",
+    "rewriter.hi_fp_unspecified": "false",
+}
 
 
 class Written(NamedTuple):
@@ -104,6 +110,10 @@ def weakening_option(options: Mapping[str, str]) -> str:
         if name in _WEAKENING and re.fullmatch(_WEAKENING[name], value.strip('"|').lower()):
             return f"the option `{name}` leaves out part of a theory"
     return ""
+
+
+def changes_meaning(name: str, value: str) -> bool:
+    return _STANDARD_VALUES.get(name) not in (None, value.strip('"|').lower())
 
 
 def _is_harmless(name: str, value: str) -> bool:

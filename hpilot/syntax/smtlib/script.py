@@ -28,7 +28,13 @@ from hpilot.syntax.smtlib.forms import (
     is_natural,
     natural,
 )
-from hpilot.syntax.smtlib.original import Original, Written, option_name, weakening_option
+from hpilot.syntax.smtlib.original import (
+    Original,
+    Written,
+    changes_meaning,
+    option_name,
+    weakening_option,
+)
 from hpilot.syntax.smtlib.terms import Label, TermReader
 from hpilot.syntax.source import MAX_NESTING, Fault, Source, counted, did_you_mean
 
@@ -41,6 +47,7 @@ _LEFT_TO_Z3 = (
 )
 LEFT_TO_Z3 = frozenset(_LEFT_TO_Z3.split())
 NO_FORMULA = "the file has no formula"
+_STANDARD_MEANING = "the option `{}` is ignored, so each operator has its standard meaning"
 _ANY = (0, MAX_NESTING)
 _WITHOUT_ARGUMENTS = (
     "exit get-assertions get-assignment get-model get-unsat-assumptions "
@@ -239,6 +246,11 @@ class Script:
             source.name,
             axioms + assertions,
             list(chain.from_iterable(level.symbols for level in levels)),
+            warnings=[
+                Diagnostic(_STANDARD_MEANING.format(name), source.name, severity="warning")
+                for name, value in self._options.items()
+                if changes_meaning(name, value)
+            ],
             native_arrays=signature.has_arrays,
             script=original.for_z3,
             script_levels=original.levels_for_z3,
