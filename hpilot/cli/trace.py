@@ -62,7 +62,7 @@ class Trace:
                 s.name for f in problem.symbols for s in (*f.domain, f.sort) if s.uninterpreted
             }
             self._step(f"Free sorts are on: {', '.join(sorted(sorts)) or 'none is used'}")
-        if problem.foreign or not options.process:
+        if not options.process:
             kind = "clauses" if options.clausify else "formulas"
             self._step(
                 f"No processing: the {kind} go to the prover",
@@ -142,6 +142,8 @@ class Trace:
             self._step("As SMT-LIB", reduced.smtlib().splitlines())
 
     def ending(self, result: Result) -> None:
+        for number, lemma in enumerate(result.lemmas, 1):
+            self._step(f"Lemma {number}: {lemma}")
         self._step(
             f"Handed over: {counted(result.instances, 'instance')}, "
             f"{counted(result.clauses, 'clause')} in all"

@@ -17,6 +17,7 @@ from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, Symbol, Term
 from hpilot.logic.values import INT
+from hpilot.reduce.lemma import Check, Lemma, stated
 
 _SHORTEST_CHAIN = 3
 _MOST_ROOTS = 20
@@ -63,36 +64,42 @@ def _is_law(clause: Clause) -> bool:
 
 
 class LinkByLink:
+    """`lemmas` are the laws that were proved, and `checks` all that the prover refuted."""
+
     def __init__(self, chain: Chain, prove: Prove) -> None:
+        self.lemmas: list[Lemma] = []
+        self.checks: list[Ground] = []
         self._chain = chain
         self._prove = prove
-        self._proofs: list[Ground] = []
         self._laws = [clause for clause in chain.links[0] if _is_law(clause)]
-        self._holder = 0
+        self._holder = 0  # the place of the last function whose laws are known
         self._guesses = [(deep, growth) for deep in (False, True) for growth in _GROWTHS]
 
-    def proofs(self) -> list[Ground]:
-        """Those of the lemmas, and last that of the contradiction. None at all if that fails."""
+    def refutes(self) -> bool:
+        """If so, the last of the checks is the contradiction."""
         last = len(self._chain.links) - 1
         for place in range(1, last + 1):
-            if not self._hand_on(place) and place - self._holder == _MOST_LINKS_IN_ONE_STEP:
-                return []
-        refuted = any(self._follows(FALSE, self._premises(last, deep)) for deep in (False, True))
-        return self._proofs if refuted else []
+            if not self._prove_laws(place) and place - self._holder == _MOST_LINKS_IN_ONE_STEP:
+                return False
+        return any(self._follows(FALSE, self._premises(last, deep)) for deep in (False, True))
 
     def _follows(self, goal: Term, premises: Sequence[Clause]) -> bool:
         ground = self._prove(goal, premises)
         if ground is not None:
-            self._proofs.append(ground)
+            self.checks.append(ground)
         return ground is not None
 
-    def _hand_on(self, place: int) -> bool:
-        """Prove the laws of the function at this place. The guess that works moves up."""
+    def _prove_laws(self, place: int) -> bool:
+        """Those of the function at this place. The guess that works is tried first next time."""
         for guess, laws in self._candidates(place):
             premises = self._premises(place, deep=guess[0])
             if all(self._follows(law.formula, premises) for law in laws):
+                method = f"by the updates since `{self._chain.functions[self._holder].name}`"
+                self._laws, self._holder = [stated(law.literals) for law in laws], place
+                for law, ground in zip(self._laws, self.checks[-len(laws) :], strict=True):
+                    check = Check("its negation, at new constants", ground.given)
+                    self.lemmas.append(Lemma(law.origins[0], method, [check]))
                 self._guesses.sort(key=guess.__ne__)
-                self._laws, self._holder = laws, place
                 return True
         return False
 

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from hpilot.backends.fork import isolated
 from hpilot.backends.prover import Verdict
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.logic.errors import InternalError
-from hpilot.logic.problem import Clause, origins_of
+from hpilot.logic.problem import Clause, Origin, Problem, origins_of
 from hpilot.logic.structure import Structure, Undetermined
 from hpilot.reduce.instances import Instance
+from hpilot.reduce.lemma import Lemma
 from hpilot.solve.outcome import Outcome
 from hpilot.solve.result import Result
 from hpilot.solve.workspace import Workspace
@@ -24,7 +26,7 @@ def add_evidence(result: Result, workspace: Workspace, outcome: Outcome) -> None
     options = workspace.options
     if outcome.verdict == Verdict.UNSAT:
         if options.core:
-            _add_core(result, workspace, outcome.refutation)
+            _add_core(result, workspace, outcome)
         return
     if options.wants_model and outcome.structure is None:
         why = (outcome.answer and outcome.answer.detail) or "gave no model that could be read"
@@ -37,25 +39,38 @@ def _within_limits(work: Callable[[], T], workspace: Workspace) -> T:
     return isolated(work, workspace.known, workspace.options.memory)
 
 
-def _add_core(result: Result, workspace: Workspace, parts: Sequence[Sequence[Instance]]) -> None:
-    from hpilot.ground.cores import needed_by_steps, needed_instances
+def _add_core(result: Result, workspace: Workspace, outcome: Outcome) -> None:
+    from hpilot.ground.cores import needed_instances, trimmed_proof
 
-    assertions, meter = workspace.problem.assertions, workspace.meter
-    given = [instance for part in parts for instance in part] or [
-        Instance(a.formula, Clause([a.formula], [a.origin])) for a in assertions
+    problem, meter, lemmas = workspace.problem, workspace.meter, outcome.lemmas
+    last: Sequence[Instance] = [instance for part in outcome.refutation for instance in part] or [
+        Instance(a.formula, Clause([a.formula], [a.origin])) for a in problem.assertions
     ]
 
-    def places_needed() -> list[int]:
-        found = needed_by_steps(parts, meter) if parts[1:] else needed_instances(given, meter)
-        addresses = set(map(id, found))
-        return [place for place, instance in enumerate(given) if id(instance) in addresses]
+    def trimmed() -> tuple[Sequence[Instance], Sequence[Lemma]]:
+        needed = needed_instances(last, meter)
+        return trimmed_proof(needed, lemmas, meter) if lemmas else (needed, ())
 
-    try:
-        needed = [given[place] for place in _within_limits(places_needed, workspace)]
-    except OutOfTime:
-        needed = given  # the whole is a core too
-    result._refutation = () if parts[1:] else needed
-    result.core = sorted(origins_of(instance.clause for instance in needed), key=lambda o: o.line)
+    with suppress(OutOfTime):  # the whole is a core too
+        last, lemmas = _within_limits(trimmed, workspace)
+    result._refutation, result._proofs = last, lemmas
+    result.lemmas = list(map(str, lemmas))
+    parts = [last, *(check.given for lemma in lemmas for check in lemma.checks)]
+    used = origins_of(instance.clause for part in parts for instance in part)
+    no_statements = {lemma.statement for lemma in outcome.lemmas} | _origins_of_writes(problem)
+    result.core = sorted((o for o in used if o not in no_statements), key=lambda o: o.line)
+
+
+def _origins_of_writes(problem: Problem) -> set[Origin]:
+    """The reader defines each write after the statements. That definition's origin is a term."""
+    definitions = {
+        formula.args[0].args[0].data: place
+        for place, formula in enumerate(problem.formulas)
+        if formula.op == "forall" and formula.args[0].op == "="
+    }
+    places = {definitions[write] for write in problem.writes if write in definitions}
+    origins = [assertion.origin for assertion in problem.assertions]
+    return set(origins) - {origin for place, origin in enumerate(origins) if place not in places}
 
 
 def _check(result: Result, workspace: Workspace, structure: Structure | None) -> None:

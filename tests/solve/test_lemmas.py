@@ -128,7 +128,7 @@ def stores(count, last_fits):
 def test_a_chain_is_refuted_link_by_link_only_if_it_is_unsat(generate, unsat):
     chain = longest_chain(clauses(hpilot.parse(generate(4, unsat))))
     steps = LinkByLink(chain, lambda goal, premises: proof(goal, premises, Meter()))
-    assert bool(steps.proofs()) == unsat
+    assert steps.refutes() == unsat
 
 
 def test_a_long_chain_is_decided_with_a_core():

@@ -9,13 +9,12 @@ from hpilot.backends.prover import Verdict
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
-from hpilot.solve.strategy import Evidence, Strategy
+from hpilot.solve.strategy import Strategy
 from hpilot.solve.workspace import Outlook, Workspace
 
 
 class Stepwise(Strategy):
     form = "stepwise"
-    evidence = Evidence.CORE  # its lemmas are no instances, which a certificate would need
 
     @classmethod
     def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
@@ -40,13 +39,14 @@ class Stepwise(Strategy):
             return UNSUITED
         prover = workspace.provers(features_of(clause.body for clause in clauses))[0]
         workspace.prover = prover.name
-        proofs = LinkByLink(chain, partial(proof, meter=workspace.meter, prover=prover)).proofs()
-        if not proofs:
+        steps = LinkByLink(chain, partial(proof, meter=workspace.meter, prover=prover))
+        if not steps.refutes():
             return given_up("found no proof")
         return Outcome(
             Verdict.UNSAT,
             "refutation",
-            instances=sum(part.instances for part in proofs),
-            clauses=sum(part.clauses for part in proofs),
-            refutation=[part.given for part in proofs],
+            instances=sum(check.instances for check in steps.checks),
+            clauses=sum(check.clauses for check in steps.checks),
+            refutation=[steps.checks[-1].given],
+            lemmas=steps.lemmas,
         )
