@@ -4,40 +4,45 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hpilot.backends.features import features_of
+from hpilot.backends.prover import Task
 from hpilot.backends.smt.printer import Printer, logic_name
+from hpilot.logic.background import NO_BACKGROUND, Background
 from hpilot.logic.build import disjoin
 from hpilot.logic.errors import printable
 from hpilot.logic.problem import Origin, Problem
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import Term
-from hpilot.logic.walk import symbols_of
-from hpilot.models.negation import counterexample_goal
+from hpilot.models.model import Model
+from hpilot.models.negation import counterexample_goal, narrowed
+from hpilot.models.printed import as_printed
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.lemma import Lemma
 from hpilot.syntax.notation import show, show_origin
 
 
-def _file(heading: str, printer: Printer, terms: Sequence[Term]) -> str:
-    features = features_of(terms)
+def _file(
+    heading: str, printer: Printer, terms: Sequence[Term], background: Background = NO_BACKGROUND
+) -> str:
+    features = Task(terms, **background._asdict()).features
     return f"; {heading}\n(set-logic {logic_name(features)})\n{printer.take()}(check-sat)\n"
 
 
 def model_certificate(problem: Problem, structure: Structure) -> str:
     """The model as definitions, and the claim that some statement of the input is false in it."""
-    printer, bodies = Printer(), []
-    for symbol in structure.in_dependency_order(problem.formulas):
-        definition = structure.definition(symbol)
-        bodies.append(structure.unroll(definition.body()))
-        printer.definition(symbol, definition.parameters, bodies[-1])
-        bodies += definition.parameters
+    structure = as_printed(Model(problem, structure))
     goal = disjoin(counterexample_goal(formula, structure) for formula in problem.formulas)
+    symbols = structure.in_dependency_order(problem.formulas, structure.recursive.__contains__)
+    definitions = [structure.definition(symbol) for symbol in symbols]
+    bodies = [structure.unroll(definition.body()) for definition in definitions]
+    terms = [goal, *bodies, *(parameter for d in definitions for parameter in d.parameters)]
+    background = narrowed(structure.background(terms), terms)
+    printer = Printer(background)
+    for definition, body in zip(definitions, bodies, strict=True):
+        printer.definition(definition.symbol, definition.parameters, body)
     printer.comment("The negated input. Constants that are only declared stand for its variables.")
     printer.assertion(goal)
     heading = "`unsat` means that the model defined here satisfies every statement of the input."
-    return _file(
-        heading, printer, [*bodies, goal, *(s() for s in symbols_of([goal]) if not s.domain)]
-    )
+    return _file(heading, printer, terms, background)
 
 
 def refutation_certificate(instances: Sequence[Instance], lemmas: Sequence[Lemma] = ()) -> str:

@@ -12,7 +12,7 @@ from hpilot.backends.prover import Verdict
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.logic.errors import InternalError
 from hpilot.logic.problem import Clause, Origin, Problem, origins_of
-from hpilot.logic.structure import Structure, Undetermined
+from hpilot.logic.structure import Undetermined
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.lemma import Lemma
 from hpilot.solve.outcome import Outcome
@@ -32,7 +32,7 @@ def add_evidence(result: Result, workspace: Workspace, outcome: Outcome) -> None
         why = (outcome.answer and outcome.answer.detail) or "gave no model that could be read"
         result.warn(f"there is no model to show: {result.prover} {why}")
     if options.check:
-        _check(result, workspace, outcome.structure)
+        _check(result, workspace)
 
 
 def _within_limits(work: Callable[[], T], workspace: Workspace) -> T:
@@ -73,16 +73,20 @@ def _origins_of_writes(problem: Problem) -> set[Origin]:
     return set(origins) - {origin for place, origin in enumerate(origins) if place not in places}
 
 
-def _check(result: Result, workspace: Workspace, structure: Structure | None) -> None:
-    started = time.monotonic()
-    if structure is None or not structure.total:
+def _check(result: Result, workspace: Workspace) -> None:
+    from hpilot.models.printed import as_printed
+
+    started, model = time.monotonic(), result.model
+    if model is None or not model.total:
         result.warn("there is no total model to check")
         return
+
+    def checked() -> tuple[str, Origin | None]:
+        return model.smtlib, workspace.checker.first_false(workspace.problem, as_printed(model))
+
     try:
         with within(workspace.options.extra_seconds).active():
-            wrong = _within_limits(
-                lambda: workspace.checker.first_false(workspace.problem, structure), workspace
-            )
+            model.smtlib, wrong = _within_limits(checked, workspace)
     except (OutOfTime, Undetermined) as error:
         result.verdict, result.justification = Verdict.UNKNOWN, None
         result.model, result.candidate = None, result.model
