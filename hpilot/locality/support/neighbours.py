@@ -51,10 +51,10 @@ class Neighbours:
         """The axiom is transitive, so if these pairs satisfy it, and congruence holds, all do."""
         return _adjacent(sorted(self._admitted(evaluate), key=lambda n: evaluate(self._rows[n][0])))
 
-    def hunches(self, evaluate: Evaluate) -> Iterator[tuple[list[Term], Pairs]]:
+    def guesses(self, evaluate: Evaluate) -> Iterator[tuple[list[Term], Pairs]]:
         """Further constraints under which a few pairs settle the axiom.
 
-        Left alone, a prover dodges each new instance by reordering the points. A hunch fixes
+        Left alone, a prover dodges each new instance by reordering the points. A guess fixes
         the order, as the values have it or as the arguments have it; or puts all on one line.
         """
         arguments, values = [row[0] for row in self._rows], self._values
@@ -74,6 +74,8 @@ class Neighbours:
             ]
             yield [equal(heights[0], height) for height in heights[1:]], []
 
+    hunches = guesses
+
 
 class Collisions:
     """For an injective function: only points with one value can clash."""
@@ -91,10 +93,12 @@ class Collisions:
     def suspects(self, evaluate: Evaluate) -> Pairs:
         return list(itertools.pairwise(self._by_value(evaluate)))
 
-    def hunches(self, evaluate: Evaluate) -> Iterator[tuple[list[Term], Pairs]]:
+    def guesses(self, evaluate: Evaluate) -> Iterator[tuple[list[Term], Pairs]]:
         """Keep the values in their order, or put them in that of the arguments."""
         if self._values[0].sort.numeric:
             by_point = sorted(range(len(self._rows)), key=lambda n: [*map(evaluate, self._rows[n])])
             for order in (self._by_value(evaluate), by_point):
                 links = itertools.pairwise(self._values[n] for n in order)
                 yield list(itertools.starmap(at_most, links)), list(itertools.pairwise(order))
+
+    hunches = guesses
