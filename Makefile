@@ -4,7 +4,7 @@ BIN := .venv/bin
 FILE ?= examples/tariff.loc
 ARGS ?=
 
-.PHONY: run test lint eval bench clean
+.PHONY: run test lint eval compare bench clean
 
 run: .venv/with-base
 	@$(BIN)/hpilot -model $(ARGS) "$(FILE)"
@@ -22,6 +22,9 @@ lint: .venv/with-lint
 
 eval: .venv/with-plot
 	$(BIN)/python -m eval.table $(ARGS)
+
+compare: .venv/with-base
+	$(BIN)/python -m eval.competition $(ARGS)
 
 bench: .venv/with-base
 	$(BIN)/python -m eval.bench $(ARGS)

@@ -11,13 +11,16 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from eval import overheads, solving, verifiers
+from eval import growth, overheads, solving, verifiers
 from eval.measure import setting, warm_up
 from eval.targets import Figure, Workshop
 
 _PARTS: dict[str, Callable[[Workshop], Iterator[Figure]]] = {
     "start": overheads.small_runs,
     "points": solving.many_points,
+    "checks": growth.many_checks,
+    "axioms": growth.many_axioms,
+    "large": growth.ten_thousand_points,
     "families": solving.families,
     "raw": solving.against_raw_solvers,
     "verifiers": verifiers.never_weaker,

@@ -22,12 +22,13 @@ class WrongVerdict(Exception):
 
 
 class Case:
-    """A file with its header. `status` is the truth, where that is known."""
+    """A file with its header. `status` is the truth, where that is known. "valid" is the goal
+    of a correct program, which the file alone may say too little to prove."""
 
     def __init__(self, path: Path, status: str | None = None) -> None:
         self.path = path
         self.header = dict(re.findall(r"^% (\w+): (.*)", path.read_text(), re.MULTILINE))
-        self.status = {"valid": "unsat"}.get(status or "", status) or self.header.get("status")
+        self.status = status or self.header.get("status")
         self.flags = self.header.get("flags", "").split()
         self.name = self.header.get("row", path.stem)
 
@@ -79,22 +80,24 @@ OURS: dict[str, Column] = {
     "default": partial(_ours, []),
     "portfolio": partial(_ours, ["--portfolio"]),
 }
-CVC5_MODES: dict[str, Column] = {
-    "cvc5": partial(_raw, Cvc5()),
-    "cvc5 mbqi": partial(_raw, Cvc5(Cvc5.MBQI)),
-    "cvc5 fmf": partial(_raw, Cvc5(Cvc5.FINITE_MODELS)),
+CVC5_MODES: dict[str, Prover] = {
+    "cvc5": Cvc5(),
+    "cvc5 mbqi": Cvc5(Cvc5.MBQI),
+    "cvc5 fmf": Cvc5(Cvc5.FINITE_MODELS),
 }
-RAW: dict[str, Column] = {
-    "z3": partial(_raw, prover_named("z3")),
+RAW_PROVERS = {
+    "z3": prover_named("z3"),
     **CVC5_MODES,
-    "yices": partial(_raw, prover_named("yices")),
-    "spass": partial(_raw, prover_named("spass")),
+    "yices": prover_named("yices"),
+    "spass": prover_named("spass"),
 }
-COLUMNS = OURS | RAW
+COLUMNS = OURS | {name: partial(_raw, prover) for name, prover in RAW_PROVERS.items()}
 
 
 def checked(timing: Timing, case: Case) -> Timing:
-    if timing.decided and case.status not in (None, timing.answer):
+    is_false_alarm = timing.answer == "likely-sat" and case.status in ("unsat", "valid")
+    is_wrong = timing.decided and case.status not in (None, "valid", timing.answer)
+    if is_false_alarm or is_wrong:
         raise WrongVerdict(f"{timing.answer} on {case.name}, which is {case.status}")
     return timing
 

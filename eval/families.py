@@ -121,6 +121,32 @@ def train(steps: int, sat: bool) -> str:
     return _file(functions, clauses, query, ["slow", "fast", "alarm"])
 
 
+def many_ranges(count: int, sat: bool) -> str:
+    """A tariff by cases. It never exceeds its argument by more than the number of its range."""
+    clauses = [
+        f"(FORALL x). {10 * k} <= x, x < {10 * k + 10} --> f(x) = x + {k}" for k in range(count)
+    ]
+    query = ["0 <= a", f"a < {10 * count}", f"a + {count - 1 - sat} < f(a)"]
+    return _file(["(f, 1)"], clauses, query)
+
+
+def many_functions(count: int, sat: bool) -> str:
+    """Each passes on the order of two values to the next."""
+    clauses = [f"(FORALL x, y). x <= y --> f{k}(x) <= f{k}(y)" for k in range(count)]
+    query = [f"{c}{k + 1} = f{k}({c}{k})" for k in range(count) for c in "ab"]
+    query += ["a0 <= b0", f"a{count} {'<' if sat else '>'} b{count}"]
+    return _file([f"(f{k}, 1)" for k in range(count)], clauses, query)
+
+
+def rounds(count: int) -> str:
+    """An SMT-LIB script as a verifier writes it: one axiom, and a `push` for each goal."""
+    goals = [f"(assert (<= (+ a {k}) b)) (assert (< (f b) (f (+ a {k}))))" for k in range(count)]
+    return (
+        "(declare-fun f (Int) Int) (declare-const a Int) (declare-const b Int)\n"
+        "(assert (forall ((x Int) (y Int)) (=> (<= x y) (<= (f x) (f y)))))\n"
+    ) + "".join(f"(push 1) {goal} (check-sat) (pop 1)\n" for goal in goals)
+
+
 class Family(NamedTuple):
     """`target` is the size that must be decided within 3 s; `sizes` are those that are plotted."""
 

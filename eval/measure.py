@@ -34,7 +34,7 @@ _SPASS_RESULTS = {
 
 
 class Timing(NamedTuple):
-    """`answer` is a verdict, or "time out", "out of memory", "error" or "unsupported".
+    """`answer` is a verdict, "likely-sat", "time out", "out of memory", "error" or "unsupported".
 
     `cpu` is user plus system time, children included. `direct` marks a verdict of ours that a
     solver reached on the unreduced problem.
@@ -94,7 +94,7 @@ def run_ours(path: Path, flags: Sequence[str], limits: Limits) -> Timing:
     if report["verdict"] is None:
         return timing._replace(answer="unsupported")
     return timing._replace(
-        answer=report["verdict"],
+        answer="likely-sat" if report["reason"] == "likely-sat" else report["verdict"],
         prover_share=report["seconds"]["prover"] / timing.wall,
         clauses=report["clauses"],
         direct=report["justification"] == "direct",

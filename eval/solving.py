@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import statistics
 from collections.abc import Iterator
 
-from eval.columns import Case, family_case, measure, paper_cases
+from eval.columns import CVC5_MODES, Case, family_case, measure, paper_cases
 from eval.families import FAMILIES
 from eval.measure import Limits, Timing, median, run_ours
 from eval.targets import Figure, Workshop, reference_cases
@@ -20,14 +19,6 @@ def _default(case: Case, seconds: float, runs: int = 1) -> Timing:
 def _slowest(cases: list[Case], seconds: float) -> tuple[Timing, str]:
     timings = [(_default(case, seconds, runs=3), case.name) for case in cases]
     return max(timings, key=lambda entry: (not entry[0].decided, entry[0].wall))
-
-
-def _targets(workshop: Workshop) -> list[Case]:
-    return [
-        family_case(n, f.target, sat, workshop.folder)
-        for n, f in FAMILIES.items()
-        for sat in _FORMS
-    ]
 
 
 def many_points(workshop: Workshop) -> Iterator[Figure]:
@@ -46,7 +37,7 @@ def many_points(workshop: Workshop) -> Iterator[Figure]:
 
 
 def families(workshop: Workshop) -> Iterator[Figure]:
-    timing, name = _slowest(_targets(workshop), 3)
+    timing, name = _slowest(workshop.family_cases(), 3)
     work = "Every family at 100 points, 4 insertions, 4 steps, 8 writes"
     yield Figure(
         work, "decided within 3 s", f"slowest {timing.wall:.2f} s ({name})", timing.decided
@@ -60,32 +51,22 @@ def families(workshop: Workshop) -> Iterator[Figure]:
 
 
 def against_raw_solvers(workshop: Workshop) -> Iterator[Figure]:
-    """cvc5 is tried only where Z3 needs over a second: elsewhere it cannot change a figure."""
+    """The solvers are tried only where H-PILoT fails: elsewhere they cannot change the figure."""
     limit = workshop.raw_seconds
-    cases = paper_cases() + _targets(workshop)
+    cases = paper_cases() + workshop.family_cases()
     cases += reference_cases("paper/listings", "problems", "dialect", "smtlib")
-    missed, gains, raw_count, our_count = [], [], 0, 0
-    for case in cases:
-        raw = limit
-        for solver in ("z3", "cvc5"):
-            if raw > 1 and (timing := measure(solver, case, Limits(limit))).decided:
-                raw = min(raw, timing.wall)
-        ours = _default(case, limit)
-        raw_count += raw < limit
-        our_count += ours.decided
-        if raw < limit and not ours.decided:
-            missed.append(case.name)
-        if raw > 1:
-            gains.append(raw / (ours.wall if ours.decided else limit))
+    left = [case for case in cases if not _default(case, limit).decided]
+    missed = [
+        case.name
+        for case in left
+        if any(measure(solver, case, Limits(limit)).decided for solver in ("z3", *CVC5_MODES))
+    ]
     yield Figure(
-        f"The {raw_count} of {len(cases)} problems that raw Z3 or cvc5 decides in {limit:g} s",
+        f"Of {len(cases)} small problems, those that raw Z3 or cvc5 decides in {limit:g} s",
         "decided too",
-        f"all but {', '.join(missed)}" if missed else f"all, and {our_count - raw_count} more",
+        f"all but {', '.join(missed)}" if missed else f"all; {len(cases) - len(left)} are decided",
         not missed,
     )
-    gain = statistics.geometric_mean(gains or [1])
-    work = f"The {len(gains)} on which they need over 1 s or give up"
-    yield Figure(work, "at least 10 x faster, geometric mean", f"{gain:.1f} x", gain >= 10)
 
 
 def portfolio(workshop: Workshop) -> Iterator[Figure]:

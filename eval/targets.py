@@ -9,7 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from eval.columns import Case
+from eval.columns import Case, family_case
+from eval.families import FAMILIES
 from eval.measure import Limits, run_command
 
 SHARED = Path(__file__).resolve().parent.parent.parent / "shared"
@@ -28,13 +29,21 @@ def time_lark() -> float:
 
 
 class Workshop:
-    def __init__(self, folder: Path, raw_seconds: float) -> None:
+    def __init__(self, folder: Path, raw_seconds: float = 10) -> None:
         self.folder = folder
         self.raw_seconds = raw_seconds
 
     @cached_property
     def lark_seconds(self) -> float:
         return statistics.median(time_lark() for _ in range(15))
+
+    def family_cases(self) -> list[Case]:
+        """Each family at its target size, in both forms."""
+        return [
+            family_case(name, family.target, sat, self.folder)
+            for name, family in FAMILIES.items()
+            for sat in (True, False)
+        ]
 
 
 def reference_cases(*folders: str) -> list[Case]:

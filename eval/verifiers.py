@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import statistics
 import sys
 from collections.abc import Iterator
 
 from eval.columns import CVC5_MODES, Case, checked, measure
-from eval.measure import Limits, Timing, run_ours
+from eval.measure import Limits, Timing, run_command, run_ours
 from eval.targets import Figure, Workshop, reference_cases
 
 FOLDERS = [f"verifiers/{name}" for name in ("why3", "boogie", "grasshopper", "mypyvy", "others")]
@@ -16,17 +17,24 @@ def _ours(case: Case, seconds: float) -> Timing:
     return checked(run_ours(case.path, ["--timeout", str(seconds)], Limits(30, 8000)), case)
 
 
+def _as_a_tool_runs_it(case: Case) -> float:
+    """Without `--json`, which waits a moment for a justification."""
+    command = [sys.executable, "-P", "-m", "hpilot", "--timeout", "5", str(case.path)]
+    return run_command(command, Limits(30, 8000))[0].wall
+
+
 def never_weaker(workshop: Workshop) -> Iterator[Figure]:
     """cvc5 is tried only where H-PILoT needs over 5 s: elsewhere it cannot change a figure."""
     cases = reference_cases(*FOLDERS)
     used: dict[str, float] = {}
     overruns: dict[str, float] = {}
-    behind_cvc5 = []
+    behind_cvc5, pairs = [], []
     for case in cases:
         z3, ours = measure("z3", case, Limits(2)), _ours(case, 2)
         overruns[case.name] = ours.wall - 2
         ours = ours if ours.decided else _ours(case, 5)
         if z3.decided:
+            pairs.append((_as_a_tool_runs_it(case), z3.wall))
             allowed = 1.5 * z3.wall + 6 * workshop.lark_seconds
             used[case.name] = (ours.wall if ours.decided else 30) / allowed
         if not ours.decided and any(measure(m, case, Limits(1)).decided for m in CVC5_MODES):
@@ -41,6 +49,14 @@ def never_weaker(workshop: Workshop) -> Iterator[Figure]:
         "within 1.5 t + 6 x `import lark`",
         f"at most {used[worst]:.0%} of that ({worst})",
         used[worst] <= 1,
+    )
+    ratio = statistics.median(ours / raw for ours, raw in pairs)
+    by_lark = statistics.median(ours for ours, _ in pairs) / workshop.lark_seconds
+    yield Figure(
+        "The median of those queries",
+        "at most 3 x raw Z3, or 1.5 x `import lark`",
+        f"{ratio:.1f} x Z3, {by_lark:.2f} x `import lark`",
+        ratio <= 3 or by_lark <= 1.5,
     )
     yield Figure(
         "Those that raw cvc5 decides in 1 s, in any mode",
