@@ -10,10 +10,10 @@ from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Channel, RawModel, Stop, Task, Verdict
 from hpilot.backends.smt.printer import Printer
 from hpilot.backends.smt.replies import read_values
+from hpilot.logic.background import Background
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import clipped
 from hpilot.logic.terms import Term
-from hpilot.logic.values import Universes
 
 _END = "end of reply"
 _VERDICTS = {str(verdict): verdict for verdict in Verdict}
@@ -37,11 +37,11 @@ class Dialogue:
         channel: Channel,
         preamble: str,
         exact_decimals: bool,
-        universes: Universes | None = None,
+        background: Background | None = None,
     ) -> None:
         self._channel = channel
         self._exact_decimals = exact_decimals
-        self._printer = Printer(universes)
+        self._printer = Printer(background)
         self._printer.add(preamble)
 
     def add(self, formulas: Iterable[Term]) -> None:
@@ -102,8 +102,10 @@ class Dialogue:
         return self._with_values(answer, reply, task.wanted)
 
     def _with_values(self, answer: Answer, reply: str, wanted: Sequence[Term]) -> Answer:
+        if not wanted:
+            return answer._replace(values={})
         try:
-            values = read_values(reply, wanted, self._exact_decimals) if wanted else {}
+            values = read_values(reply, wanted, self._exact_decimals, self._printer)
         except ValueError as error:
             return answer._replace(detail=f"gave no exact model ({error})")
         return answer._replace(values=values)

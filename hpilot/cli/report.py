@@ -94,7 +94,7 @@ def write_attachments(
         from hpilot.models.plot import picture
 
         model, image_format = result.model, arguments.plot[-3:].lower()
-        write(arguments.plot, lambda: model and picture(model, image_format), "a model")
+        write(arguments.plot, lambda: picture(model, image_format) if model else None, "a model")
 
 
 def _certificate(problem: Problem, result: Result) -> bytes | None:

@@ -33,7 +33,7 @@ class _Pickler(pickle.Pickler):
             return _found, (id(value), variable, (value.data, value.sort))
         if kind is Symbol:
             fields = (value.name, value.domain, value.sort, value.level, value.hidden)
-            return _found, (id(value), Symbol, fields)
+            return _found, (id(value), Symbol, (*fields, value.stands_for))
         if kind is Datatype:
             arguments = (id(value), Datatype, (value.name, value.parameters))
             return _found, arguments, value.cases, None, None, _fill

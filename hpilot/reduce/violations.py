@@ -6,12 +6,14 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from hpilot.backends.evaluation import compute
 from hpilot.locality.fragment import Schema
 from hpilot.logic.budget import checkpoint
-from hpilot.logic.operators import OPERATORS
+from hpilot.logic.domain import Domain
+from hpilot.logic.literals import has_one_spelling
 from hpilot.logic.structure import Table
 from hpilot.logic.terms import Symbol, Term
-from hpilot.logic.values import Value
+from hpilot.logic.values import Element, Sort, Value
 from hpilot.logic.walk import subterms
 
 
@@ -19,10 +21,16 @@ class Valuation:
     """The values of ground terms, given those of the applications among them.
 
     `clashes` pairs the applications that have equal arguments and yet different values.
+    Raises Undetermined if no prover can compute an operator.
     """
 
-    def __init__(self, values: Mapping[Term, Value]) -> None:
-        self._values = dict(values)
+    def __init__(
+        self, values: Mapping[Term, Value], universes: dict[Sort, list[Element]] | None = None
+    ) -> None:
+        self._domain = Domain(compute)
+        self._domain.universes = universes or {}
+        self._values = {term: self._domain.representative(value) for term, value in values.items()}
+        values = dict(self._values)
         self.tables: dict[Symbol, Table] = {}
         self.clashes: list[tuple[Term, Term]] = []
         latest: dict[tuple[Symbol, tuple[Value, ...]], Term] = {}
@@ -43,11 +51,15 @@ class Valuation:
         return values[root]
 
     def operation(self, term: Term) -> Callable[..., Value]:
+        domain = self._domain
         if term.op != "app":
-            return OPERATORS[term.op]
+            operation = domain.operation(term)
+            if has_one_spelling(term.sort):
+                return operation
+            return lambda *values: domain.representative(operation(*values))
         table = self.tables.get(term.data, {})
         # A point can be missing only while there are clashes, which cost another round anyway.
-        return lambda *point: table.get(point, 0)
+        return lambda *point: table[point] if point in table else domain.some_value(term.sort)
 
 
 class _Step(NamedTuple):

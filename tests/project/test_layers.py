@@ -9,9 +9,9 @@ from support import ROOT
 LAYERS = [
     "version",
     "logic",
-    "backends",
     "preprocess",
     "syntax",
+    "backends",
     "locality",
     "reduce",
     "models",
