@@ -83,6 +83,7 @@ _GROUPS: dict[str, list[tuple[str, dict[str, Any], str]]] = {
     ],
     "results": [
         ("-model", _ON, "print a model after sat"),
+        ("--readable", _ON, "the same, by cases and not as SMT-LIB, whatever the input"),
         ("--check", _ON, "have a prover confirm the model before sat is printed"),
         ("--core", _ON, "print the statements that unsat needs"),
         ("--certificate", {"metavar": "FILE"}, "write SMT-LIB that any solver finds unsat"),
@@ -163,6 +164,7 @@ def parse_arguments(words: Sequence[str]) -> Arguments:
     arguments.files += words[end + 1 :]
     arguments.provers = list(dict.fromkeys(arguments.provers))
     arguments.real |= "redlog" in arguments.provers
+    arguments.model |= arguments.readable
     arguments.export = arguments.noProver or arguments.smt
     _reject_conflicts(arguments)
     return arguments

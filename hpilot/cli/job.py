@@ -101,7 +101,7 @@ class Job:
             trace.ending(result)
         for warning in result.warnings[len(problem.warnings) :]:
             console.err(warning)
-        self.report(result, as_smtlib=problem.script is not None)
+        self.report(result, as_smtlib=problem.script is not None and not arguments.readable)
         write_attachments(problem, result, arguments, console, self.printing)
         return result
 

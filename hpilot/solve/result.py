@@ -80,5 +80,17 @@ class Result:
             report["lemmas"] = self.lemmas
         return report
 
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        from html import escape
+
+        from hpilot.syntax.notation import show_origin
+
+        parts = [self.detail, self.model, self.counterexample, *map(show_origin, self.core or ())]
+        text = escape("\n".join(str(part) for part in [*parts, *self.warnings] if part))
+        return (
+            f"<p><b>{self.verdict}</b> ({self.justification or self.reason})</p><pre>{text}</pre>"
+        )
+
     def __repr__(self) -> str:
         return f"<Result {self.verdict}: {self.justification or self.reason}>"

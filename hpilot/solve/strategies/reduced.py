@@ -118,7 +118,7 @@ class Reduced(Strategy):
         if options.model and ground.answer.verdict == Verdict.SAT:
             from hpilot.ground.rounding import rounded
 
-            return rounded(ground, prover, workspace.meter)
+            return rounded(ground, prover, workspace.meter, to_be_read=True)
         return ground
 
     def _judged(self, workspace: Workspace, solver: GroundSolver, ground: Ground) -> Outcome:
