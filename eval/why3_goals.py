@@ -13,7 +13,7 @@ from pathlib import Path
 from eval.columns import Case
 
 EXAMPLES = Path("/usr/share/doc/why3-examples/examples")
-_EVERY = 3
+_MOST_BYTES = 3000  # longer programs take Why3 minutes to split
 # An assignment that adds or takes one. The bug makes that two.
 _STEP = re.compile(r"((?::=|<-) [^;{}\n]*[-+] ?)1\b(?!\.)")
 
@@ -23,11 +23,12 @@ def is_available() -> bool:
 
 
 def goals(folder: Path, most_programs: int | None = None) -> tuple[list[Case], list[Case]]:
-    """Of every third program with such an assignment, the first and last goal that the bug
+    """Of each short program with such an assignment, the first and last goal that the bug
     changes: as they were, which is true, and as they become, which may be true or false."""
-    programs = [path for path in sorted(EXAMPLES.glob("*.mlw")) if _STEP.search(path.read_text())]
+    short = [path for path in sorted(EXAMPLES.glob("*.mlw")) if path.stat().st_size <= _MOST_BYTES]
+    programs = [path for path in short if _STEP.search(path.read_text())]
     unbroken, broken = [], []
-    for program in programs[::_EVERY][:most_programs]:
+    for program in programs[:most_programs]:
         text = program.read_text()
         before = _goals_of(text, folder / "unbroken" / program.name)
         after = _goals_of(_STEP.sub(r"\g<1>2", text, count=1), folder / "broken" / program.name)
