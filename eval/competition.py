@@ -65,13 +65,15 @@ class Peers:
         self._setting = setting().partition(",")[2]
 
     def run(self, name: str, case: Case) -> Timing:
-        prover = RAW_PROVERS[name]
-        command, text = prover.command(), case.unreduced_for(prover)
-        if command is None or text is None:
-            return Timing("unsupported")
-        question = f"{self._setting} {name} {self._seconds} {re.sub(';.*', '', text)}"
+        # Why3's comments name the folder that the goal was made in.
+        problem = re.sub(r"(?m)^\s*;.*", "", case.path.read_text())
+        question = f"{self._setting} {name} {self._seconds} {problem}"
         key = hashlib.sha256(question.encode()).hexdigest()
         if key not in self._known:
+            prover = RAW_PROVERS[name]
+            command, text = prover.command(), case.unreduced_for(prover)
+            if command is None or text is None:
+                return Timing("unsupported")
             script = f'ulimit -c 0; ulimit -t {self._seconds}; exec "$@"'
             limited = ["sh", "-c", script, "sh", *command]
             timing = run_raw(limited, text, Limits(100 * self._seconds, _MEGABYTES))
