@@ -49,7 +49,7 @@ class OnDemand:
     def guesses(self, valuation: Valuation) -> Iterator[Guess]:
         """The first guess of every axiom together, then the second, and so on."""
         makers = [(m, m.schema.shortcut) for m in self._makers if m.schema.shortcut is not None]
-        for parts in itertools.zip_longest(*(s.hunches(valuation) for _, s in makers)):
+        for parts in itertools.zip_longest(*(s.guesses(valuation) for _, s in makers)):
             guess = Guess([], [])
             for (maker, _), part in zip(makers, parts, strict=True):
                 if part is not None:

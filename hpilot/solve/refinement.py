@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from hpilot.backends.prover import Verdict
 from hpilot.ground.rounding import rounded
 from hpilot.ground.solver import Ground, GroundSolver
-from hpilot.locality.support.induction import by_induction
+from hpilot.induction.dialogues import Dialogues
+from hpilot.induction.sums import with_sums
 from hpilot.logic.budget import OutOfTime, checkpoint, within
 from hpilot.logic.build import shifted, substitute
 from hpilot.logic.problem import Clause
@@ -40,11 +41,8 @@ class Refinement:
         self._settings = start.settings._replace(keep_base=False, declared_levels=False)
         outside = {f for part in start.fragments if not part.local for f in part.functions}
         outside |= {function for clause in start.base for function in clause.functions}
-        self._axioms = [
-            form
-            for clause in start.clauses
-            for form in ([clause] if outside.isdisjoint(clause.functions) else by_induction(clause))
-        ]
+        with Dialogues(workspace.provers, self._meter) as dialogues:
+            self._axioms, self.lemmas = with_sums(start.clauses, outside, dialogues)
         self._added: list[Clause] = []
         self._tried: set[Term] = set()
         self._check_seconds = _FIRST_CHECK_SECONDS
@@ -55,6 +53,8 @@ class Refinement:
             outcome = judge(reduction, ground, self._workspace)
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
+        if (outcome := self._with_conditions_assumed()) is not None:
+            return outcome
         # Base axioms that were left quantified are refined like the rest.
         ground_only = (
             self._settings._replace(quantifiers=False) if self._start.base else self._settings
@@ -71,8 +71,24 @@ class Refinement:
                 break
         return backed_by(None, reduction, ground)
 
-    def _solve(self, settings: Settings) -> tuple[Reduction, Ground]:
-        clauses = [*self._axioms, *self._added]
+    def _with_conditions_assumed(self) -> Outcome | None:
+        """Some side conditions do not follow from the axioms, so only `sat` counts with them."""
+        assumed = [
+            clause
+            for conditions in self._start.conditions.values()
+            for formula, origins, _, implied in conditions
+            if not implied
+            for clause in self._start.clausifier.clauses(formula, origins, True)
+        ]
+        if not assumed:
+            return None
+        outcome = judge(*self._solve(self._settings, assumed), self._workspace)
+        return outcome if outcome.verdict == Verdict.SAT else None
+
+    def _solve(
+        self, settings: Settings, assumed: Sequence[Clause] = ()
+    ) -> tuple[Reduction, Ground]:
+        clauses = [*self._axioms, *self._added, *assumed]
         reduction = Reduction(clauses, self._start.clausifier, settings)
         solver = GroundSolver(reduction)
         prover = self._workspace.provers(solver.features)[0]

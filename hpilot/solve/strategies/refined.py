@@ -35,6 +35,7 @@ class Refined(Strategy):
         from hpilot.solve.refinement import Refinement
 
         try:
-            return Refinement(workspace).run()._replace(answer=None, not_local="")
+            refinement = Refinement(workspace)
+            return refinement.run()._replace(answer=None, not_local="", lemmas=refinement.lemmas)
         except TooLarge as error:
             return given_up(f"was stopped: {error}", Stop.MEMORY)

@@ -6,12 +6,13 @@ from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.strategies.direct import Direct
 from hpilot.solve.strategies.finite import FiniteModels
+from hpilot.solve.strategies.inductive import Inductive
 from hpilot.solve.strategies.reduced import Reduced
 from hpilot.solve.strategies.refined import Refined
 from hpilot.solve.strategies.stepwise import Stepwise
 from hpilot.solve.strategy import Evidence, Strategy
 
-STRATEGIES: list[type[Strategy]] = [Reduced, Direct, Refined, Stepwise, FiniteModels]
+STRATEGIES: list[type[Strategy]] = [Reduced, Direct, Refined, Inductive, Stepwise, FiniteModels]
 
 
 def strategies_for(problem: Problem, options: Options) -> list[Strategy]:
