@@ -187,9 +187,10 @@ class Domain:
         if one.op == "construct":
             fields = zip(map(value_in, one.args), map(value_in, other.args), strict=False)
             return list(fields) if one.data == other.data else [(True, False)]
-        tables = [literals.cells_of(array) for array in (one, other) if array.sort.is_array]
-        size = self.size(one.sort.arguments[0]) if len(one.sort.arguments) == 2 else None
-        if not (tables and tables[0] and tables[1] and size):
+        if not one.sort.is_array or one.sort.arguments[2:]:
+            return None
+        tables, size = list(map(literals.cells_of, (one, other))), self.size(one.sort.arguments[0])
+        if not (tables[0] and tables[1] and size):
             return None
         points = tables[0][0] | {self.spelt_as_in(tables[0][0], p): None for p in tables[1][0]}
         pairs = [(self._cell(one, point), self._cell(other, point)) for point in points]
