@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+from hpilot.cli.console import Console
 from hpilot.logic.errors import InputError
 from hpilot.solve.options import Options
 from hpilot.syntax.source import did_you_mean
@@ -136,6 +137,9 @@ def usage_error(message: str, hint: str = "`hpilot -help` lists the options") ->
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise usage_error(message)
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        Console.standard().out(message, end="")
 
 
 def parse_arguments(words: Sequence[str]) -> Arguments:

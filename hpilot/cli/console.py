@@ -6,11 +6,16 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TextIO
 
 from hpilot.logic.errors import printable
 
 _STATUS_AFTER = 1.0
+
+
+class OutputLost(BrokenPipeError):
+    """Standard output takes no more. The run ends as at a closed pipe, but says why."""
 
 
 class Console:
@@ -29,10 +34,17 @@ class Console:
         return cls(sys.stdout, sys.stderr)
 
     def out(self, text: str, end: str = "\n") -> None:
-        self._write(self._out, text + end)
+        try:
+            self._write(self._out, text + end)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            why = (error.strerror or str(error)).lower()
+            raise OutputLost(f"cannot write to standard output: {why}") from None
 
     def err(self, text: str, end: str = "\n") -> None:
-        self._write(self._err, text + end)
+        with suppress(OSError):  # a lost warning must not cost the verdict
+            self._write(self._err, text + end)
 
     def verdict(self, verdict: str) -> None:
         self.out(self._prefix + verdict)

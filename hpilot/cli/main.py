@@ -13,7 +13,7 @@ from typing import NoReturn
 from hpilot.backends import warm
 from hpilot.cli.arguments import Arguments, parse_arguments, usage_error
 from hpilot.cli.collector import collect_rarely
-from hpilot.cli.console import Console
+from hpilot.cli.console import Console, OutputLost
 from hpilot.cli.files import check_target
 from hpilot.cli.one_input import process
 from hpilot.logic.errors import HpilotError, InputError
@@ -28,6 +28,9 @@ def main(words: Sequence[str]) -> int:
         return error.exit_status
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+    except OutputLost as error:
+        console.err(f"hpilot: error: {error}")
+        return InputError.exit_status
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
     except SystemExit as request:
@@ -66,7 +69,15 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     raise SystemExit(128 + number)  # unwinding ends the provers
 
 
+def _reopen_closed_streams() -> None:
+    """Or else the next pipe would take their numbers. Writing to one still fails."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDONLY), mode))
+
+
 def console_main() -> NoReturn:
+    _reopen_closed_streams()
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _terminate)

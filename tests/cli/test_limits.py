@@ -147,3 +147,24 @@ def test_a_closed_pipe_ends_the_run_quietly():
     )
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("redirection", [">/dev/full", ">&-"])
+@pytest.mark.parametrize("words", ["p.loc", "--json p.loc", "p.loc p.loc", "-help"])
+def test_output_that_cannot_be_written_is_a_clear_error(tmp_path, redirection, words):
+    (tmp_path / "p.loc").write_text(SAT)
+    line = f'"$@" {words} {redirection}'
+    done = subprocess.run(
+        ["sh", "-c", line, "sh", *HPILOT], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 2
+    assert done.stderr.startswith("hpilot: error: cannot write to standard output: ")
+    assert done.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize("redirection", ["2>/dev/full", "2>&-", "<&-"])
+def test_a_lost_warning_does_not_cost_the_verdict(tmp_path, redirection):
+    (tmp_path / "p.loc").write_text(SAT)
+    words = ["sh", "-c", f'"$@" -verbosity 1 p.loc {redirection}', "sh", *HPILOT]
+    done = subprocess.run(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, done.stdout) == (0, "sat\n")
