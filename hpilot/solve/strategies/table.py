@@ -7,12 +7,21 @@ from hpilot.solve.options import Options
 from hpilot.solve.strategies.direct import Direct
 from hpilot.solve.strategies.finite import FiniteModels
 from hpilot.solve.strategies.inductive import Inductive
+from hpilot.solve.strategies.paths import PathInduction
 from hpilot.solve.strategies.reduced import Reduced
 from hpilot.solve.strategies.refined import Refined
 from hpilot.solve.strategies.stepwise import Stepwise
 from hpilot.solve.strategy import Evidence, Strategy
 
-STRATEGIES: list[type[Strategy]] = [Reduced, Direct, Refined, Inductive, Stepwise, FiniteModels]
+STRATEGIES: list[type[Strategy]] = [
+    Reduced,
+    Direct,
+    Refined,
+    Inductive,
+    Stepwise,
+    FiniteModels,
+    PathInduction,
+]
 
 
 def strategies_for(problem: Problem, options: Options) -> list[Strategy]:
