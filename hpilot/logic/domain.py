@@ -17,6 +17,7 @@ from hpilot.logic.values import BOOL, Element, Sort, Universes, Value
 from hpilot.logic.walk import subterms
 
 _LARGEST_LISTED = Size(0, 64)
+_POWERS = ("str.power", "seq.power")
 
 
 class Domain:
@@ -124,10 +125,12 @@ class Domain:
         name, sort = term.data.name, term.sort
         if (number := literals.bits_of(term)) is not None:
             return literals.bit_vector(number, sort)
-        if (text := literals.text_of(term)) is not None:
-            return literals.string_value(text, sort)
-        if sort.name == "Seq" and name in ("seq.empty", "seq.unit", "seq.++"):
-            parts = term.args if name == "seq.++" else [term]
+        # Provers write long strings and sequences with these, and Z3 repeats a part by `power`.
+        parts = [term.args[0]] * term.args[1].data if name in _POWERS else [term]
+        parts = list(term.args) if name in ("str.++", "seq.++") else parts
+        if sort.name == "String" and None not in (texts := list(map(literals.text_of, parts))):
+            return literals.string_value("".join(map(str, texts)), sort)
+        if sort.name == "Seq" and name in ("seq.empty", "seq.unit", "seq.++", *_POWERS):
             return literals.sequence_value(sort, (i for p in parts for i in literals.items_of(p)))
         # Such a term may stand for its own value, since `same` asks a prover to compare it.
         is_opaque = not (has_one_spelling(sort) or sort.is_array or sort.name == "Seq")
