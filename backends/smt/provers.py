@@ -118,7 +118,7 @@ class Cvc5(SmtProver):
     FINITE_MODELS = "finite-model-find true"
     MBQI = "mbqi true"
     # Without these it refuses constant arrays, most string functions and unusual floats.
-    _EXTENSIONS = ("arrays-exp", "strings-exp", "fp-exp", "sets-exp", "dt-nested-rec")
+    _EXTENSIONS = ("arrays-exp", "strings-exp", "fp-exp", "sets-exp")
 
     def unsupported(self, task: Task) -> str | None:
         return "takes no array in a form that only Z3 knows" if task.features.z3_arrays else None

@@ -52,6 +52,9 @@ class OpenOperators:
         if defined is TRUE:
             return value
         name, case = f"other_{operator.name}", f"`{operator.name}` outside its domain"
+        if operator.name in ("fp.min", "fp.max"):  # all that is open is which of the two it is
+            takes_first = self._open_value(operator, name, case, args, BOOL)
+            return _guarded(defined, value, build("ite", (takes_first, *args)))
         return _guarded(defined, value, self._open_value(operator, name, case, args, value.sort))
 
     def _open_value(
