@@ -14,6 +14,16 @@ from hpilot.logic.values import BOOL, Sort
 from hpilot.logic.walk import subterms
 
 
+def is_first_order(formulas: Iterable[Term]) -> bool:
+    """Only such formulas have clauses."""
+    return all(term.op != "lambda" for term in subterms(formulas, lambda term: term.quantified))
+
+
+def is_listable(sort: Sort) -> bool:
+    """Whether a small model has few values of the sort."""
+    return sort.uninterpreted or sort == BOOL
+
+
 def universal_clauses(assertions: Iterable[Assertion]) -> list[Clause]:
     """Every model of the result is one of the assertions, and every model of the assertions
     extends to one of the result. A literal is any formula without a quantifier."""

@@ -6,7 +6,9 @@ previous one to each value. The text grows with the sum of the ranges, and not w
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -18,7 +20,9 @@ from hpilot.backends.smt.dialogue import read_verdict
 from hpilot.backends.smt.printer import Printer
 from hpilot.backends.smt.provers import SmtProver
 from hpilot.backends.smt.replies import read_values
-from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Term, by_age
+from hpilot.logic.budget import refuse_if_too_many
+from hpilot.logic.build import substitute
+from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Term, by_age, make
 from hpilot.logic.values import BOOL, Sort, Value
 
 Range = Callable[[Sort], Sequence[Term]]
@@ -62,10 +66,11 @@ class Expansion:
         for formula in formulas:
             self._printer.assertion(formula)
 
-    def assume(self, formula: Term) -> None:
-        """Add a formula that `to_blame` can name."""
-        self._assumed[label := self._printer.fresh_name("assumed")] = formula
-        self._printer.assertion(formula, label)
+    def assume(self, formulas: Iterable[Term]) -> None:
+        """Add formulas that `to_blame` can name."""
+        for formula in formulas:
+            self._assumed[label := self._printer.fresh_name("assumed")] = formula
+            self._printer.assertion(formula, label)
 
     def is_satisfiable(self) -> bool:
         self._send("(check-sat)")
@@ -86,7 +91,7 @@ class Expansion:
     def to_blame(self) -> list[Term]:
         """The assumed formulas that the refutation used."""
         self._send("(get-unsat-core)")
-        used = self._reply().strip("() \n").split()
+        used = set(self._reply().strip("() \n").split())
         return [formula for label, formula in self._assumed.items() if label in used]
 
     def values(self, wanted: Sequence[Term]) -> dict[Term, Value]:
@@ -123,3 +128,14 @@ class Engine(NamedTuple):
             prover.incremental_command(command) if incremental else command
         ) as process:
             yield Expansion(process, prover, printer)
+
+
+def instances_of(term: Term, ranges: Mapping[Sort, Sequence[Term]]) -> list[Term]:
+    """For the few terms that are needed here as well, such as those whose values are wanted."""
+    variables = by_age(term.free)
+    choices = [ranges[variable.sort] for variable in variables]
+    refuse_if_too_many(math.prod(map(len, choices)), "values of a function")
+    return [
+        substitute(term, dict(zip(variables, choice, strict=True)), make)
+        for choice in itertools.product(*choices)
+    ]

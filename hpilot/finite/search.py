@@ -8,25 +8,21 @@ To find none shows nothing.
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from hpilot.finite.expansion import Engine, Expander
-from hpilot.logic.budget import refuse_if_too_many
-from hpilot.logic.build import disjoin, equal, implies, negate, substitute
+from hpilot.finite.clauses import is_first_order, is_listable
+from hpilot.finite.expansion import Engine, Expander, instances_of
+from hpilot.logic.background import Decide
+from hpilot.logic.build import disjoin, equal, implies, negate
 from hpilot.logic.datatypes import parts_of, sorts_within
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Structure, Table, parameters_for
-from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, by_age, make
+from hpilot.logic.terms import FALSE, TRUE, Symbol, Term
 from hpilot.logic.values import BOOL, Sort
 from hpilot.logic.walk import subterms
 from hpilot.models.completion import structure_of
 
 Sizes = Mapping[Sort, int]
-
-
-def is_listable(sort: Sort) -> bool:
-    return sort.uninterpreted or sort == BOOL
 
 
 def has_finite_search(formulas: Sequence[Term]) -> bool:
@@ -35,16 +31,14 @@ def has_finite_search(formulas: Sequence[Term]) -> bool:
     sorts = sorts_within(term.sort for term in terms)
     return (
         all(is_listable(term.sort) for term in terms if term.op == "var")
-        and not any(term.op == "lambda" for term in terms)
+        and is_first_order(formulas)
         and not any(part.uninterpreted for sort in sorts for part in parts_of(sort))
         and any(sort.uninterpreted for sort in sorts)
     )
 
 
 class ModelSearch:
-    def __init__(
-        self, clauses: Sequence[Clause], engine: Engine, decide: Callable[[Term], bool]
-    ) -> None:
+    def __init__(self, clauses: Sequence[Clause], engine: Engine, decide: Decide) -> None:
         self._decide = decide
         self._clauses = clauses
         self._engine = engine
@@ -92,12 +86,11 @@ class ModelSearch:
             if len(sizes) == 1:  # all smaller sizes have failed
                 (own,) = cells.values()
                 prover.add(negate(equal(*pair)) for pair in itertools.combinations(own, 2))
-            for limit in closed.values():
-                prover.assume(limit)
+            prover.assume(closed.values())
             if not prover.is_satisfiable():
                 blamed = prover.to_blame()
                 return [sort for sort in sizes if closed[sort] in blamed]
-            points = [point for term in self._patterns for point in _instances(term, ranges)]
+            points = [point for term in self._patterns for point in instances_of(term, ranges)]
             arguments = (argument for point in points for argument in point.args)
             members = itertools.chain(*cells.values())
             values = prover.values(list(dict.fromkeys([*members, *arguments, *points])))
@@ -120,13 +113,3 @@ class ModelSearch:
                 choices = ranges[sort] if pattern.args else ranges[sort][: constants[sort]]
                 among = disjoin(equal(pattern, cell) for cell in choices)
                 yield Clause([implies([closed[sort]], among)], ()).formula
-
-
-def _instances(term: Term, ranges: Mapping[Sort, Sequence[Term]]) -> list[Term]:
-    variables = by_age(term.free)
-    choices = [ranges[variable.sort] for variable in variables]
-    refuse_if_too_many(math.prod(map(len, choices)), "values of a function")
-    return [
-        substitute(term, dict(zip(variables, choice, strict=True)), make)
-        for choice in itertools.product(*choices)
-    ]

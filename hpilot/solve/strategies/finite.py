@@ -38,12 +38,25 @@ def quantifies_over_elements(problem: Problem) -> bool:
     )
 
 
-def has_fields_as_values(problem: Problem) -> bool:
-    """Whether some function looks like `read(field, cell)`, with a cell as its value."""
-    binary = (f for f in problem.symbols if len(f.domain) == 2 and f.sort.uninterpreted)
+def is_heap(problem: Problem) -> bool:
+    """Whether there are symbols like `read(field, cell)` and `between(field, cell, cell, cell)`."""
+    reads = {
+        (field, f.sort)
+        for f in problem.symbols
+        if len(f.domain) == 2 and f.sort.uninterpreted and f.domain.count(f.sort) == 1
+        for field in f.domain
+    }
     return any(
-        f.domain.count(f.sort) == 1 and all(s.uninterpreted for s in f.domain) for f in binary
+        f.domain.count(cell) == 3 and field in f.domain and field != cell
+        for f in (problem.symbols if reads else ())
+        if len(f.domain) == 4 and f.sort == BOOL
+        for field, cell in reads
     )
+
+
+def start_on(outlook: Outlook) -> float:
+    """The reduction may go first, since its answer says more."""
+    return 0.0 if outlook in (Outlook.UNCONFIRMED, Outlook.TOO_LARGE) else 0.25
 
 
 def engine_for(workspace: Workspace, clauses: Sequence[Clause]) -> Engine | None:
@@ -67,13 +80,10 @@ class FiniteModels(Strategy):
             yield cls(problem, options)
 
     def start(self, outlook: Outlook) -> float | None:
-        if has_fields_as_values(self.problem):  # a model then needs every field over its cells
-            return 3.0
-        return 0.0 if outlook in (Outlook.UNCONFIRMED, Outlook.TOO_LARGE) else 0.25
+        # A model of a heap has every field over its cells, so only the very smallest are found.
+        return 3.0 if is_heap(self.problem) else start_on(outlook)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
-        if has_fields_as_values(self.problem):
-            return 0.5
         return 8.0 if seconds < _LIKELY_SECONDS else 1.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
@@ -103,7 +113,7 @@ def smallest_model(workspace: Workspace, structure: Structure) -> Structure:
                     best = model
         return best
 
-    if size(structure) and workspace.options.goes_beyond_reduction:
+    if size(structure) and not structure.carriers and workspace.options.goes_beyond_reduction:
         with suppress(OutOfTime):
             found = isolated(shrink, workspace.known, workspace.options.memory)
             if found is not None and size(found) < size(structure):
@@ -115,7 +125,7 @@ def _search(workspace: Workspace) -> ModelSearch | None:
     from hpilot.finite.clauses import universal_clauses
     from hpilot.finite.search import ModelSearch, has_finite_search
 
-    if workspace.problem.foreign or not has_finite_search(workspace.problem.formulas):
+    if not has_finite_search(workspace.problem.formulas):
         return None
     clauses = universal_clauses(workspace.problem.assertions)
     engine = engine_for(workspace, clauses)
