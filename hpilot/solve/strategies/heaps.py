@@ -1,0 +1,77 @@
+"""Checked small heaps, for problems whose sets and fields are values, as in GRASShopper."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from hpilot.backends.process import Ended
+from hpilot.backends.prover import Verdict
+from hpilot.logic.budget import OutOfTime, TooLarge, seconds_left, within
+from hpilot.logic.problem import Clause, Problem, origins_of
+from hpilot.solve.options import Options
+from hpilot.solve.outcome import UNSUITED, Outcome, given_up
+from hpilot.solve.strategies.finite import engine_for, is_heap
+from hpilot.solve.strategy import Strategy
+from hpilot.solve.workspace import Outlook, Workspace
+
+if TYPE_CHECKING:
+    from hpilot.heaps.models import HeapSearch
+    from hpilot.logic.structure import Structure
+
+_LIKELY_SECONDS = 0.6
+_PART_FOR_THE_CHECK = 0.7  # of the time that is left; the rest is for reporting a counterexample
+
+
+class HeapModels(Strategy):
+    form = "small heaps"
+
+    @classmethod
+    def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
+        if options.goes_beyond_reduction and is_heap(problem):
+            yield cls(problem, options)
+
+    def share(self, outlook: Outlook, seconds: float) -> float:
+        return 64.0 if seconds < _LIKELY_SECONDS else 8.0
+
+    def attempt(self, workspace: Workspace) -> Outcome:
+        from hpilot.finite.clauses import is_first_order, universal_clauses
+        from hpilot.heaps.models import HeapSearch
+
+        if not is_first_order(self.problem.formulas):
+            return UNSUITED
+        clauses = universal_clauses(self.problem.assertions)
+        engine = engine_for(workspace, clauses)
+        if engine is None or (search := HeapSearch.of(clauses, engine)) is None:
+            return UNSUITED
+        workspace.announce()
+        try:
+            candidates = (search.candidate(n, workspace.checker.decide) for n in itertools.count(1))
+            return self._judged(search, next(filter(None, candidates)))
+        except (Ended, TooLarge) as error:
+            return given_up(str(error))
+
+    def _judged(self, search: HeapSearch, structure: Structure) -> Outcome:
+        unchecked = dict.fromkeys(search.clauses)
+        with suppress(Ended, OutOfTime), within(seconds_left() * _PART_FOR_THE_CHECK).active():
+            for clause, holds in search.checks(structure):
+                if not holds:
+                    return given_up(f"found a heap in which line {clause.origins[0].line} is false")
+                del unchecked[clause]
+        if not unchecked:
+            return Outcome(Verdict.SAT, "checked-model", structure=structure)
+        if not unchecked.keys().isdisjoint(search.goal):
+            return given_up("found a heap, but could not check it")
+        return self._with_counterexample(structure, list(unchecked))
+
+    def _with_counterexample(self, structure: Structure, unchecked: list[Clause]) -> Outcome:
+        from hpilot.models.counterexample import Counterexample
+        from hpilot.models.heap import entries_of
+        from hpilot.models.model import Model
+
+        model = Model(self.problem, structure)
+        lines = sorted({origin.line for origin in origins_of(unchecked)})
+        found = Counterexample(entries_of(model), model.smtlib, lines, structure)
+        return Outcome(Verdict.UNKNOWN, counterexample=found)
