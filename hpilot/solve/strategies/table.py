@@ -5,7 +5,9 @@ from __future__ import annotations
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.strategies.direct import Direct
+from hpilot.solve.strategies.expanded import Expanded
 from hpilot.solve.strategies.finite import FiniteModels
+from hpilot.solve.strategies.heaps import HeapModels
 from hpilot.solve.strategies.inductive import Inductive
 from hpilot.solve.strategies.paths import PathInduction
 from hpilot.solve.strategies.reduced import Reduced
@@ -20,6 +22,8 @@ STRATEGIES: list[type[Strategy]] = [
     Inductive,
     Stepwise,
     FiniteModels,
+    HeapModels,
+    Expanded,
     PathInduction,
 ]
 
