@@ -103,8 +103,9 @@ class Family:
         self._leader = leader
         self._mark = f"{mark}=".encode()
 
-    def memory_mb(self) -> float:
-        return sum(map(resident_mb, {*self._tree(), *self._marked()}))
+    def memory_mb(self, with_strays: bool) -> float:
+        """Looking for those that have left the tree is slow on a busy machine."""
+        return sum(map(resident_mb, {*self._tree(), *(self._marked() if with_strays else ())}))
 
     def cpu_seconds(self) -> float:
         return sum(map(_cpu_seconds, self._tree()))

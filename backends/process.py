@@ -189,7 +189,7 @@ class Process:
             self._unsent.popleft()
 
     def _measure(self) -> None:
-        used = self._family.memory_mb()
+        used = self._family.memory_mb(with_strays=self.memory_mb is not None)
         self._measured = time.monotonic()
         self.peak_mb = max(self.peak_mb, used)
         if self.memory_mb is not None and used > self.memory_mb:
