@@ -6,6 +6,7 @@ from contextlib import suppress
 from generators import SMT_DECLARATIONS, heap_problem, numeric_problem, smtlib_formulas
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from syntax import test_theories
 from syntax.test_language import MEANINGS
 from syntax.test_smtlib import SCRIPTS
 
@@ -66,6 +67,13 @@ def test_loc_reader(random):
 def test_smtlib_reader(random):
     texts = [*SMTLIB, SMT_DECLARATIONS + "".join(f"(assert {f})" for f in smtlib_formulas(random))]
     reads_or_points_at_the_fault(mutated(random, texts).encode())
+
+
+@many
+@given(randoms)
+def test_reader_of_other_theories(random):
+    assertions = [f"(assert {formula})" for pair in test_theories.MEANINGS for formula in pair]
+    reads_or_points_at_the_fault((test_theories.NAMES + mutated(random, assertions)).encode())
 
 
 @many

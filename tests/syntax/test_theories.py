@@ -155,6 +155,8 @@ def test_the_sets_of_cvc5_are_left_to_it():
         ),
         ("(declare-fun g (" + "Int " * 1001 + ") Int)", "g", "limit of 1,000 arguments", ""),
         ("(declare-const k " + "(Seq " * 5000 + "Int" + ")" * 5001, None, "limit of 300", ""),
+        ("(assert " + "(seq.unit " * 5000 + "1" + ")" * 5001, None, "limit of 300", ""),
+        ("(assert " + "(lambda ((k U)) " * 5000 + "1" + ")" * 5001, None, "limit of 300", ""),
     ],
     ids=lambda value: str(value)[:30],
 )

@@ -20,7 +20,13 @@ from hpilot.syntax.smtlib.forms import (
     sort_text,
     wrong_count,
 )
-from hpilot.syntax.smtlib.signature import Function, Signature, SortDefinition, sort_parameter
+from hpilot.syntax.smtlib.signature import (
+    Function,
+    Signature,
+    SortDefinition,
+    sort_parameter,
+    written_in,
+)
 from hpilot.syntax.source import counted
 
 
@@ -109,19 +115,12 @@ def _filled(form: Form, shape: str) -> list[Form]:
 
 def _check_regular(sort: Sort, datatypes: Sequence[Datatype], place: Form) -> None:
     """A field such as `(Nest (List T))` in `(Nest T)` would call for ever more sorts."""
-    for part in _written_in(sort):
+    for part in written_in(sort):
         if part.declaration in datatypes:
-            inner = [s for argument in part.arguments for s in _written_in(argument)[1:]]
+            inner = [s for argument in part.arguments for s in written_in(argument)[1:]]
             if any(s.name.startswith("|") for s in inner):
                 message = f"`{part.name}` recurses with ever larger parameters"
                 raise fault(place, message, "pass its parameters on as they are")
-
-
-def _written_in(sort: Sort) -> list[Sort]:
-    parts = [sort]
-    for part in parts:
-        parts += [argument for argument in part.arguments if isinstance(argument, Sort)]
-    return parts
 
 
 def _inhabited(roots: Sequence[Sort]) -> set[Sort]:

@@ -38,12 +38,12 @@ def group(form: Form, shape: str, size: int | None = None) -> list[Form]:
     return form
 
 
-def is_natural(form: Form) -> bool:
-    return isinstance(form, str) and form.isascii() and form.isdigit() and len(form) <= 18
+def is_natural(form: Form, digits: int = 18) -> bool:
+    return isinstance(form, str) and form.isascii() and form.isdigit() and len(form) <= digits
 
 
-def natural(form: Form) -> int:
-    if not is_natural(form):
+def natural(form: Form, digits: int = 18) -> int:
+    if not is_natural(form, digits):
         raise fault(form, "expected a whole number", "write digits only")
     return int(form)
 

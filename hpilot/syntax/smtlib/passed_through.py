@@ -13,10 +13,12 @@ from hpilot.logic.terms import Operator, Term
 from hpilot.logic.values import BOOL, INT, REAL, Sort, read_number
 from hpilot.syntax.smtlib.forms import Form, fault, is_natural, natural, sort_text, wrong_count
 from hpilot.syntax.smtlib.signature import (
+    CHARACTER,
     REGULAR,
     ROUNDING,
     STRING,
     bit_vector_sort,
+    check_size,
     float_sort,
 )
 from hpilot.syntax.smtlib.theories import Theories
@@ -176,6 +178,7 @@ def apply(
         if sort is None:
             message = f"`{name}` does not fit {' and '.join(sort_text(p.sort) for p in parts)}"
             raise fault(call, message if parts else "a float is too narrow", "check the widths")
+        check_size(sort, call)
         return theories.open.theory(Operator(name, sort, tuple(map(str, numbers))), parts)
 
     if grouping == "&":
@@ -215,7 +218,7 @@ def _computed_sort(name: str, indices: list[int], sorts: list[Sort]) -> Sort | N
     """None if the widths do not fit."""
     widths = [sort.arguments[0] for sort in sorts if sort.is_bit_vector]
     if name == "seq.unit":
-        return STRING if sorts[0] == Sort("Unicode", False) else Sort("Seq", False, (sorts[0],))
+        return STRING if sorts[0] == CHARACTER else Sort("Seq", False, (sorts[0],))
     if name == "fp":
         return float_sort(widths[1], widths[2] + 1) if widths[0] == 1 < widths[1] else None
     if name == "extract":

@@ -160,7 +160,7 @@ class Signature:
                 definition.body, dict(zip(definition.parameters, args, strict=True))
             )
         if args:
-            _check_size(sort, form)
+            check_size(sort, form)
             if sort.declaration is not None and not bound:
                 self.instances.setdefault(sort.declaration, {})[sort] = None
         return sort
@@ -196,20 +196,26 @@ def _indexed_sort(form: Form) -> Sort:
     least = _INDEXED_SORTS.get(name)
     if least is None:
         raise fault(form[1], f"there is no sort `{name}`", did_you_mean(name, _INDEXED_SORTS))
-    is_order = name == "FiniteField" and re.fullmatch("[0-9]{1,4000}", str(form[-1]))
-    indices = tuple(map(int if is_order and len(form) == 3 else natural, form[2:]))
+    indices = tuple(natural(index, 4000 if name == "FiniteField" else 18) for index in form[2:])
     if len(indices) != len(least) or min(indices) < least[0]:
         message = f"`{name}` takes {counted(len(least), 'number')} of at least {least[0]}"
         raise fault(form, message, "write `(_ BitVec 8)` or `(_ FloatingPoint 8 24)`")
     return Sort(name, False, indices)
 
 
-def _check_size(sort: Sort, place: Form) -> None:
+def written_in(sort: Sort) -> list[Sort]:
+    """The sort, its arguments, theirs, and so on, until they are past the limit."""
     parts = [sort]
     for part in parts:
-        parts += [argument for argument in part.arguments if isinstance(argument, Sort)]
-        if len(parts) > MAX_SORT_SIZE:
-            raise _too_large(place)
+        if len(parts) <= MAX_SORT_SIZE:
+            parts += [argument for argument in part.arguments if isinstance(argument, Sort)]
+    return parts
+
+
+def check_size(sort: Sort, place: Form) -> None:
+    """Sorts are compared and printed by recursion, so none may be deep."""
+    if len(written_in(sort)) > MAX_SORT_SIZE:
+        raise _too_large(place)
 
 
 def _too_large(place: Form) -> Exception:

@@ -22,7 +22,7 @@ from hpilot.logic.terms import (
     make,
     variable,
 )
-from hpilot.logic.values import BOOL, INT, REAL, Element, Sort, read_number
+from hpilot.logic.values import BOOL, INT, REAL, Element, Sort, array_sort, read_number
 from hpilot.logic.walk import Recursion, unwind
 from hpilot.syntax.smtlib.forms import (
     Form,
@@ -35,7 +35,7 @@ from hpilot.syntax.smtlib.forms import (
     pairs,
     sort_text,
 )
-from hpilot.syntax.smtlib.signature import Function, Signature
+from hpilot.syntax.smtlib.signature import Function, Signature, check_size
 from hpilot.syntax.smtlib.theories import ARITIES, Z3_NAMES, Theories
 from hpilot.syntax.source import MAX_ARGUMENTS, Fault, counted, did_you_mean
 
@@ -196,6 +196,7 @@ class TermReader:
             variables = self._bound_by(names)
             term = yield from self._under(variables, body)
             if word == "lambda":
+                check_size(array_sort(*(each.sort for each in variables.values()), term.sort), form)
                 return self._lambda(tuple(variables.values()), term)
             term = self.theories.fit(term, BOOL, body)
             return build.build(str(word), (term,), tuple(variables.values()))
@@ -223,6 +224,7 @@ class TermReader:
             (yield from self._under(variables, guard)),
             (yield from self._under(variables, member)),
         ]
+        check_size(parts[1].sort, form)
         operator = Operator(str(form[0]), Sort("Set", False, (parts[1].sort,)))
         return make(
             "theory", tuple(make("lambda", (p,), (*variables.values(),)) for p in parts), operator
@@ -393,6 +395,7 @@ class TermReader:
             message = f"the sort of `{name}` is ambiguous here"
             raise fault(head, message, f"write `(as {head} sort)`")
         if fitting:
+            check_size(fitting[0].sort, call)
             return self._call(name, fitting[0], args, call)
         if self.signature.higher_order and len(entries) == len(functions) == 1:
             return self._applied_array(self._as_array(head), args, call)
