@@ -70,7 +70,6 @@ class Problem:
         standard_script: Callable[[], str | None] = lambda: None,
         unsound_in_z3: str = "",
         recursive: Sequence[Symbol] = (),
-        foreign: bool = False,
     ) -> None:
         self.name = name
         self.assertions = tuple(assertions)
@@ -87,7 +86,6 @@ class Problem:
         self.standard_script = standard_script
         self.unsound_in_z3 = unsound_in_z3
         self.recursive = tuple(recursive)
-        self.foreign = foreign
 
     @property
     def formulas(self) -> list[Term]:
