@@ -124,8 +124,10 @@ class Session:
     def _reply(self, command: Command) -> str | None:
         name = command.name
         words = [argument if isinstance(argument, str) else "" for argument in command.arguments]
-        if name in (*_NEED_MODEL, *_NEED_CORE):
-            return self._about_last_check(command)
+        if name in _NEED_MODEL:
+            return self._about_model(command)
+        if name in _NEED_CORE:
+            return _core(self._answered(name, Verdict.UNSAT), name)
         if name == "echo":
             return "\n".join(map(printable, words[0].split("\n")))
         if name == "set-option":
@@ -172,40 +174,49 @@ class Session:
         values = _INFO | {":assertion-stack-levels": str(command.depth)}
         return f"({keyword} {values[keyword]})" if keyword in values else "unsupported"
 
-    def _about_last_check(self, command: Command) -> str:
-        last, name = self._last, command.name
-        needed = Verdict.SAT if name in _NEED_MODEL else Verdict.UNSAT
-        if last and name in _NEED_MODEL and last.result.verdict == Verdict.UNKNOWN:
-            if (found := last.result.counterexample) is not None:
-                from hpilot.models.model import Model
-
-                return self._about_model(
-                    command, Model(last.problem, found.structure), found.smtlib
-                )
-            if name == "labels":  # Boogie takes an error here, or no label, for a proof
-                return _listed(["labels", *(text for text, _ in command.terms)])
+    def _answered(self, question: str, needed: Verdict) -> _Answered:
+        """The last check, with its model or core if one can be had."""
+        last, is_sat = self._last, needed == Verdict.SAT
         if last is None or last.result.verdict != needed:
-            raise Refusal(f"`{name}` needs a check that answered {needed}, with no change since")
-        result = last.result
-        if (result.model if needed == Verdict.SAT else result.core) is None:
+            message = f"`{question}` needs a check that answered {needed}, with no change since"
+            raise Refusal(message)
+        if (last.result.model if is_sat else last.result.core) is None:
             with self._job.limited_to(last.check.seconds):
-                again = self._job.solve(last.problem, needed == Verdict.SAT, needed != Verdict.SAT)
-            result.model, result.core = again.model, again.core
-        if needed == Verdict.UNSAT:
-            return _core(last, name)
-        if result.model is None:
-            raise Refusal(f"{result.prover} gave no exact model within the limits; try `-z3`")
-        return self._about_model(command, result.model)
+                again = self._job.solve(last.problem, model=is_sat, core=not is_sat)
+            last.result.model, last.result.core = again.model, again.core
+        return last
 
-    def _about_model(self, command: Command, model: Model, definitions: str | None = None) -> str:
+    def _about_model(self, command: Command) -> str:
+        try:
+            return self._from_model(command)
+        except (Refusal, Undetermined):
+            is_open = self._last is not None and self._last.result.verdict != Verdict.UNSAT
+            if command.name != "labels" or not is_open:
+                raise
+            # Boogie takes an error here, or no label, for a proof.
+            return _listed(["labels", *(text for text, _ in command.terms)])
+
+    def _from_model(self, command: Command) -> str:
+        from hpilot.models.model import Model
+
+        last = self._last
+        model: Model | None
+        is_unknown = last is not None and last.result.verdict == Verdict.UNKNOWN
+        found = last.result.counterexample if last and is_unknown else None
+        if last and found:
+            model = Model(last.problem, found.structure)
+        else:
+            result = self._answered(command.name, Verdict.SAT).result
+            if (model := result.model) is None:
+                raise Refusal(f"{result.prover} gave no exact model within the limits; try `-z3`")
         try:
             with self._job.printing():
                 if command.name != "get-model":
                     return _values(command, model)
-                text = model.smtlib if definitions is None else definitions
-                return f"(\n{text}\n)" if text else "(\n)"
+                text = found.smtlib if found else model.smtlib
         except OutOfTime as reason:
             raise Refusal(self._job.options.limit_reached(reason)) from None
+        return f"(\n{text}\n)" if text else "(\n)"
 
 
 def _core(last: _Answered, question: str) -> str:

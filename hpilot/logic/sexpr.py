@@ -129,7 +129,7 @@ def _is_unclosed(token: str) -> bool:
 
 
 def tokens(text: str) -> list[str]:
-    found = []
+    found: list[str] = []
     for position, part in enumerate(_QUOTED.split(text)):
         if position % 2 == 0:
             found += part.replace("(", " ( ").replace(")", " ) ").split()

@@ -1,7 +1,7 @@
 """Reads SMT-LIB commands, and keeps the stack of assertions that they build.
 
 NOTE(places): to keep the place of every token would double the time of reading. So only a command
-itself knows its place. One that has a fault is read a second time, with all its places.
+itself knows its place. One that has a fault or assumptions is read again, with all its places.
 """
 
 from __future__ import annotations
@@ -125,8 +125,9 @@ class Script:
     def command(self, expression: Expression, source: Source) -> Command:
         """Raises Fault, and then changes nothing."""
         self.reader.signature.text = source.text
-        with suppress(Fault):
-            return self._undone_on_fault(lambda: self._command(expression, source))
+        if not _has_assumptions(expression):
+            with suppress(Fault):
+                return self._undone_on_fault(lambda: self._command(expression, source))
         placed = next(sexpr.read(source.text, expression.start))  # see NOTE(places)
         while True:
             try:
@@ -216,7 +217,7 @@ class Script:
         assumed = check.arguments if check.name == "check-sat" else ()
         if check.name == "check-sat-assuming":
             assumed = group(check.arguments[0], "a list of literals")
-        problem = self.problem(check.source, assumed, check.start)
+        problem = self.problem(check.source, assumed)
         return check._replace(arguments=assumed, problem=problem, seconds=self._timeout())
 
     def _timeout(self) -> float | None:
@@ -224,14 +225,13 @@ class Script:
         value = self._options.get("timeout", "0")
         return int(value) / 1000 if is_natural(value) and 0 < int(value) < 2**32 - 1 else None
 
-    def problem(self, source: Source, assumed: Sequence[Form] = (), start: int = 0) -> Problem:
-        """What is asserted now. `start` is the place of the check that has the assumptions."""
+    def problem(self, source: Source, assumed: Sequence[Form] = ()) -> Problem:
         levels, signature = self._levels, self.reader.signature
         assertions = list(chain.from_iterable(level.assertions for level in levels))
         written = []
         for form in assumed:
             text = sexpr.write(form)
-            origin = source.origin(start, start, text)._replace(text=text)
+            origin = source.origin(form.start, form.end, text)
             formula = self.reader.term(form, BOOL)
             assertions.append(Assertion(formula, origin, False, self._symbol_count))
             written.append(Written("assert", f"(assert {text})", signature.standard))
@@ -318,6 +318,10 @@ class Script:
         self.reader.signature.forget(level.names)
         self._symbol_count -= len(level.symbols)
         return level
+
+
+def _has_assumptions(command: Form) -> bool:
+    return len(command) > 1 and command[0] in ("check-sat", "check-sat-assuming")
 
 
 def _has_room_for_relations(axioms: Sequence[Assertion], assertions: Sequence[Assertion]) -> bool:
