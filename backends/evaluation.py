@@ -6,16 +6,17 @@ import functools
 from contextlib import suppress
 from typing import Any
 
-from hpilot.backends.prover import Task, Verdict
+from hpilot.backends.prover import Answer, Task, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
 from hpilot.backends.smt.printer import Printer
 from hpilot.backends.smt.replies import read_values
 from hpilot.logic.background import NO_BACKGROUND, Background, Undetermined
 from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.build import negate
 from hpilot.logic.datatypes import sorts_within
-from hpilot.logic.terms import Symbol, Term, make
-from hpilot.logic.values import BOOL, Element, Value
+from hpilot.logic.terms import Symbol, Term, constant, make
+from hpilot.logic.values import Element, Value
 from hpilot.logic.walk import subterms
 
 _SECONDS = 10.0
@@ -28,17 +29,23 @@ def compute(term: Term, background: Background = NO_BACKGROUND) -> Value:
         with suppress(ValueError):
             return _simplified(term, background)
     result = Symbol("result", (), term.sort, hidden=True)()
-    claim, wanted = (term, []) if term.sort == BOOL else (make("=", (result, term)), [result])
-    task = Task([claim], wanted, **background._asdict())
+    found = _answer(Task([make("=", (result, term))], [result], **background._asdict())).values
+    if found:
+        # An operator that only its prover knows may be left open, as cvc5's `set.choose` is.
+        differs = negate(make("=", (constant(found[result], term.sort), term)))
+        if _answer(Task([differs], **background._asdict())).verdict == Verdict.UNSAT:
+            return found[result]
+    raise Undetermined("no prover could compute a value")
+
+
+def _answer(task: Task) -> Answer:
     for prover in map(prover_named, ("z3", "cvc5")):
         with suppress(OutOfTime), within(_SECONDS).active():
             answer = Meter().ask(prover, task) if prover.command() else None
-            if answer and not wanted and answer.verdict != Verdict.UNKNOWN:
-                return answer.verdict == Verdict.SAT
-            if answer and answer.values:
-                return answer.values[result]
+            if answer and (answer.verdict == Verdict.UNSAT or answer.values is not None):
+                return answer
         checkpoint()
-    raise Undetermined("no prover could compute a value")
+    return Answer(Verdict.UNKNOWN)
 
 
 def _with_every_universe(term: Term, background: Background) -> Background:

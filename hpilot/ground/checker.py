@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 
-from hpilot.backends.features import Features
+from hpilot.backends.features import Features, features_of
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
@@ -79,11 +79,19 @@ class Checker:
         """The value of a closed term of the base theories. Raises Undetermined."""
         if term.op == "value":
             return term.data
-        if term.sort == BOOL and (term.quantified or symbols_of([term])):
-            return self._answer([term], [], background).verdict == Verdict.SAT
-        from hpilot.backends.evaluation import compute
+        if term.sort != BOOL or not (term.quantified or symbols_of([term])):
+            from hpilot.backends.evaluation import compute
 
-        return compute(term, background)
+            return compute(term, background)
+        is_true = self._is_satisfiable(term, background)
+        # An operator that only its prover knows may be left open, and then so may the formula.
+        may_be_open = is_true and not symbols_of([term]) and features_of([term]).other_theories
+        if may_be_open and self._is_satisfiable(negate(term), background):
+            raise Undetermined("the standard leaves the truth of a formula open")
+        return is_true
+
+    def _is_satisfiable(self, formula: Term, background: Background) -> bool:
+        return self._answer([formula], [], background).verdict == Verdict.SAT
 
     def _answer(self, formulas: list[Term], wanted: list[Term], background: Background) -> Answer:
         if background.recursive and self._is_refuted_by_unfolding(formulas, background):

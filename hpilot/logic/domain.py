@@ -10,6 +10,7 @@ from hpilot.logic.background import Background, Decide, Undetermined
 from hpilot.logic.build import build
 from hpilot.logic.datatypes import constructors, sorts_within
 from hpilot.logic.literals import Point, has_one_spelling, split_array, value_in
+from hpilot.logic.open_operators import domain_of
 from hpilot.logic.operators import OPERATORS
 from hpilot.logic.sizes import Size, size_of
 from hpilot.logic.terms import Term, constant, make
@@ -132,6 +133,8 @@ class Domain:
             return literals.string_value("".join(map(str, texts)), sort)
         if sort.name == "Seq" and name in ("seq.empty", "seq.unit", "seq.++", *_POWERS):
             return literals.sequence_value(sort, (i for p in parts for i in literals.items_of(p)))
+        if not self.computed(domain_of(term.data, term.args)):  # see NOTE(open operators)
+            return self.some_value(sort)
         # Such a term may stand for its own value, since `same` asks a prover to compare it.
         is_opaque = not (has_one_spelling(sort) or sort.is_array or sort.name == "Seq")
         return term if is_opaque and not (self.decide and term.args) else self.computed(term)

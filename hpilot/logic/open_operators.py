@@ -28,14 +28,16 @@ class OpenOperators:
 
     def divide(self, op: str, dividend: Term, divisor: Term) -> Term:
         quotient = build(op, (dividend, divisor))
-        otherwise = self._open_value(op, _BY_ZERO[op], f"`{op}` by 0", [dividend], quotient.sort)
+        otherwise = self._open_value(
+            op, _BY_ZERO[op], f"the value of `{op}` by 0", [dividend], quotient.sort
+        )
         return _guarded(_is_not_zero(divisor), quotient, otherwise)
 
     def field(self, field: Field, record: Term) -> Term:
         fits, value = build("is", (record,), field.constructor), build("field", (record,), field)
         if fits is TRUE:
             return value
-        case = f"`{field.name}` of what is not built by `{field.constructor.name}`"
+        case = f"the `{field.name}` of what is no `{field.constructor.name}`"
         otherwise = self._open_value(field, f"other_{field.name}", case, [record], field.sort)
         return _guarded(fits, value, otherwise)
 
@@ -48,11 +50,12 @@ class OpenOperators:
 
     def theory(self, operator: Operator, args: Sequence[Term]) -> Term:
         """Any operator of another theory. Most are defined everywhere."""
-        value, defined = build("theory", tuple(args), operator), _domain_of(operator, args)
+        value, defined = build("theory", tuple(args), operator), domain_of(operator, args)
         if defined is TRUE:
             return value
         name, case = f"other_{operator.name}", f"`{operator.name}` outside its domain"
         if operator.name in ("fp.min", "fp.max"):  # all that is open is which of the two it is
+            case = f"whether `{operator.name}` of +0 and -0 is its first argument"
             takes_first = self._open_value(operator, name, case, args, BOOL)
             return _guarded(defined, value, build("ite", (takes_first, *args)))
         return _guarded(defined, value, self._open_value(operator, name, case, args, value.sort))
@@ -62,7 +65,7 @@ class OpenOperators:
     ) -> Term:
         domain = tuple(argument.sort for argument in args)
         if (operator, domain) not in self._symbols:
-            meaning = f"SMT-LIB leaves {case} open. This is its value here:"
+            meaning = f"SMT-LIB leaves open {case}. In this model:"
             self._symbols[operator, domain] = Symbol(name, domain, sort, 0, True, meaning)
         return self._symbols[operator, domain](*args)
 
@@ -79,7 +82,7 @@ def _is_not_zero(number: Term) -> Term:
     return negate(equal(number, constant(0, number.sort)))
 
 
-def _domain_of(operator: Operator, args: Sequence[Term]) -> Term:
+def domain_of(operator: Operator, args: Sequence[Term]) -> Term:
     """Where the standard fixes the operator's value."""
     name = operator.name
     if name == "seq.nth":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
+from collections.abc import Callable, Iterator, Mapping, ValuesView
 from contextlib import suppress
 from typing import Any
 
@@ -224,14 +224,17 @@ class Model(Mapping[str, Any]):
         """The functions of NOTE(open operators) that the input may reach."""
         structure = self.structure
 
-        def live_parts(term: Term) -> Sequence[Term]:
-            if term.op == "guarded" and not is_open(term.args[0]):
-                with suppress(Undetermined):
-                    return term.args[:2] if structure.evaluate(term.args[0]) else term.args
-            return term.args
+        def is_defined(term: Term) -> bool:
+            with suppress(Undetermined):
+                is_ground = term.op == "guarded" and not is_open(term.args[0])
+                return is_ground and bool(structure.evaluate(term.args[0]))
+            return False
 
         terms = list(subterms(map(structure.carriers, self.problem.formulas)))
-        reached = {part for term in terms for part in live_parts(term)}
+        reached = set(map(structure.carriers, self.problem.formulas))
+        for term in reversed(terms):
+            if term in reached:
+                reached.update(term.args[:2] if is_defined(term) else term.args)
         return [t.data for t in terms if t.op == "app" and t.data.stands_for and t in reached]
 
     def _hidden_terms(self) -> set[Term]:

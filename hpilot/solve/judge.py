@@ -82,7 +82,7 @@ class Candidate:
 def _consistent(values: Mapping[Term, Value], base: Structure | None = None) -> Valuation | None:
     """Values that give a function two results at one point are no model of anything."""
     try:
-        valuation = Valuation(values)
+        valuation = Valuation(values, base.universes if base else None)
     except Undetermined:
         return None
     return None if valuation.clashes else valuation
