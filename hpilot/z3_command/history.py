@@ -96,6 +96,7 @@ class History:
             not (self._lost_track or self._unusual)
             and not any(map(self.is_on, ("produce_proofs", "proof", "numeral_as_real")))
             and self.parameters.get("rewriter.hi_div0") != "false"
+            and not self.is_on("rewriter.hi_fp_unspecified")
             and self.parameters.get("encoding", "unicode") == "unicode"
         )
 

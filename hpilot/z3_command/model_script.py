@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from hpilot.logic import sexpr
+from hpilot.models.for_z3 import OPEN_VALUE, name_elements
 from hpilot.z3_command.commands import Command, own_command
 from hpilot.z3_command.history import declares, for_its_names
 
@@ -42,7 +42,7 @@ class ModelScript:
 
     def __init__(self, smtlib: str, in_force: Sequence[Command]) -> None:
         entries = sexpr.read_plain(smtlib)
-        elements = _name_elements(entries)
+        elements = _declare_elements(entries)
         carriers = {sexpr.unquoted(e[1]): _written(*e) for e in entries if e[0] == "define-sort"}
         self._definitions = [entry for entry in entries if entry[0].startswith("define-fun")]
         defined = {name for entry in self._definitions for name in _names_defined_by(entry)}
@@ -56,6 +56,7 @@ class ModelScript:
                 is_macro = command.name.startswith("define-")
                 (self._macros if is_macro else self._opening).append(command)
         self._opening += elements
+        self._has_open_values = OPEN_VALUE.search(smtlib) is not None
         self._assertions = [command for command in in_force if command.name == "assert"]
 
     def as_model(self) -> list[Command]:
@@ -73,8 +74,14 @@ class ModelScript:
             call = [name, *(variable for variable, _ in parameters)]
             equation = ["forall", parameters, ["=", call, body]] if call[1:] else ["=", name, body]
             equations.append(_written("assert", equation))
-        names = [for_its_names(c) for c in self._assertions if ":named" in c.text]
-        return [*commands, *self._macros, *names, *equations, own_command(_SOLVE_EQUATIONS)]
+        commands += self._macros
+        for assertion in self._assertions:
+            # Z3 has functions of its own for a division by zero, and finds their values from these.
+            if self._has_open_values and {"forall", "exists"}.isdisjoint(assertion.words):
+                commands.append(assertion)
+            elif ":named" in assertion.text:
+                commands.append(for_its_names(assertion))
+        return [*commands, *equations, own_command(_SOLVE_EQUATIONS)]
 
     def for_labels(self) -> list[Command]:
         """After these, Z3 has evaluated the labelled assertions in our model.
@@ -105,27 +112,12 @@ def _names_defined_by(entry: list[Any]) -> list[str]:
     return [sexpr.unquoted(head[0]) for head in heads]
 
 
-def _name_elements(definitions: list[Any]) -> list[Command]:
-    """Put a constant in the place of each abstract value, which Z3 cannot read. Declare them."""
-    names: dict[tuple[str, str], str] = {}
-    stack = list(definitions)
-    while stack:
-        group = stack.pop()
-        for position, part in enumerate(group):
-            if not isinstance(part, list):
-                continue
-            if len(part) == 3 and part[0] == "as" and str(part[1]).lstrip("|").startswith("@"):
-                value = (part[1], sexpr.write(part[2]))
-                group[position] = names.setdefault(value, f"{_ELEMENT}{len(names)}")
-            else:
-                stack.append(part)
-    by_sort = defaultdict(list)
-    for (_, sort), name in names.items():
-        by_sort[sort].append(name)
-    return [
-        *(_written("declare-const", name, sort) for (_, sort), name in names.items()),
-        *(_written("assert", ["distinct", *same]) for same in by_sort.values() if same[1:]),
-    ]
+def _declare_elements(entries: list[Any]) -> list[Command]:
+    commands = []
+    for sort, names in name_elements(entries, _ELEMENT).items():
+        commands += [_written("declare-const", name, sort) for name in names]
+        commands += [_written("assert", ["distinct", *names])]
+    return commands
 
 
 def _written(*parts: Any) -> Command:

@@ -49,6 +49,11 @@ def test_a_function_of_our_model_keeps_the_order_of_its_arguments(ask):
     assert lines == ["sat", "4", "true", "false", "false", "9"]
 
 
+def test_our_model_keeps_the_values_that_the_standard_leaves_open(ask):
+    script = "(assert (= b 0)) (assert (= (div a b) 41)) (check-sat) (eval (div a b))"
+    assert ask(GIVES_UP + INCREASING + script) == ["sat", "41"]
+
+
 def test_elements_of_our_model_stay_apart(ask):
     lines = ask(
         GIVES_UP
