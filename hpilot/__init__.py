@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from hpilot.models.model import Model
     from hpilot.reduce.reduced import ReducedProblem
     from hpilot.solve.result import Result
+    from hpilot.z3py.solver import Solver
 
 __all__ = [
     "DisagreementError",
@@ -40,6 +41,7 @@ __all__ = [
     "ProverError",
     "ReducedProblem",
     "Result",
+    "Solver",
     "Verdict",
     "__version__",
     "load",
@@ -54,6 +56,7 @@ _MODULES = {
     "Problem": "logic.problem",
     "ReducedProblem": "reduce.reduced",
     "Result": "solve.result",
+    "Solver": "z3py.solver",
     "Verdict": "backends.prover",
 }
 

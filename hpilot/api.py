@@ -19,6 +19,7 @@ from hpilot.syntax.source import Source
 
 if TYPE_CHECKING:
     from hpilot.reduce.reduced import ReducedProblem
+    from hpilot.z3py.formulas import Formulas
 
 
 def parse(text: str, *, real: bool = False, name: str = "<text>") -> Problem:
@@ -37,7 +38,7 @@ def reduce(problem: Problem | Iterable[Any], *, eager: bool = False) -> ReducedP
     """The problem in the base theory. Raises InputError if it cannot be written out."""
     from hpilot.reduce.reduced import ReducedProblem, purifiable
 
-    problem = problem if isinstance(problem, Problem) else _from_z3(problem)
+    problem = problem if isinstance(problem, Problem) else _from_z3(problem).problem
     try:
         reduction = Workspace(problem, Options(eager=eager)).solver().reduction
         return ReducedProblem(reduction, purifiable(reduction))
@@ -59,7 +60,7 @@ def solve(
     assume_local: bool = False,
     direct: bool = True,
 ) -> Result:
-    """Decide a problem, or a list of z3py formulas.
+    """Decide a problem, a list of z3py formulas, or what a `z3.Solver` holds.
 
     Raises InputError, ProverError, DisagreementError or InternalError; and ValueError or
     TypeError for a wrong argument. A limit that is reached gives `unknown`, not an exception.
@@ -81,24 +82,16 @@ def solve(
         assume_local=assume_local,
         direct=direct,
     )
-    return run(problem if isinstance(problem, Problem) else _from_z3(problem), options)
+    if isinstance(problem, Problem):
+        return run(problem, options)
+    formulas = _from_z3(problem)
+    result = run(formulas.problem, options)
+    if result.core is not None:
+        result.core = formulas.own_statements(result.core)
+    return result
 
 
-def _from_z3(formulas: Any) -> Problem:
-    import z3
+def _from_z3(given: Any) -> Formulas:
+    from hpilot.z3py.formulas import Formulas
 
-    from hpilot.logic.algebraic import Z3_LOCK
-
-    if isinstance(formulas, str | bytes | os.PathLike):
-        raise TypeError("expected a problem: read it with `parse` or `load` first")
-    if isinstance(formulas, z3.Solver):  # it does not reveal what `assert_and_track` assumes
-        raise TypeError("expected formulas: pass `solver.assertions()` and any assumptions")
-    with Z3_LOCK:  # threads may share the context of their formulas
-        formulas = [formulas] if z3.is_expr(formulas) else list(formulas)
-        if not all(isinstance(formula, bool | z3.BoolRef) for formula in formulas):
-            raise TypeError("expected a problem, or z3 formulas of sort Bool")
-        solver = z3.SimpleSolver(next((f.ctx for f in formulas if z3.is_expr(f)), None))
-        solver.add(formulas)
-        text = solver.to_smt2()
-        del solver
-    return parse(text, name="<z3>")
+    return Formulas(given)

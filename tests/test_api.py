@@ -73,8 +73,6 @@ def test_exceptions(monkeypatch):
         hpilot.solve(hpilot.parse(SAT), prover="vampire")
     with pytest.raises(TypeError):
         hpilot.solve(SAT)
-    with pytest.raises(TypeError, match="assumptions"):
-        hpilot.solve(z3.Solver())
     monkeypatch.setenv("HPILOT_SPASS", "/missing")
     with pytest.raises(hpilot.ProverError):
         hpilot.solve(hpilot.parse(SAT), prover="spass")
