@@ -104,6 +104,7 @@ def test_meaning(valid, near_miss):
         "(declare-sort Set 1)(declare-fun in (Int (Set Int)) Bool)(declare-const s (Set Int))"
         "(assert (forall ((t (Set Int))) (in 1 t)))(assert (not (in 1 s)))",
         "(declare-const l (List Int))(assert (distinct (head (insert 1 l)) 1))",
+        "(declare-const x Real)(assert (distinct (csc x) (/ 1 (sin x))))",
         "(declare-const s (Set Int))(assert (not (select (store s 1 true) 1)))",
         "(declare-const m (Array Int Int Int))(assert (distinct (select (store m 1 2 3) 1 2) 3))",
         "(declare-fun sin (Bool) Bool)(assert (and (sin true) (not (sin (= 1 1)))))",

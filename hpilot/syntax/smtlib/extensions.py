@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from hpilot.logic import build, sexpr
 from hpilot.logic.datatypes import Field
 from hpilot.logic.terms import Operator, Symbol, Term, constant, variable
-from hpilot.logic.values import BOOL, INT, Sort, array_sort, read_number
+from hpilot.logic.values import BOOL, INT, REAL, Sort, array_sort, read_number
 from hpilot.syntax.smtlib.forms import Form, fault, group, name_of, sort_text, wrong_count
 from hpilot.syntax.smtlib.signature import Function, Signature, SortDefinition
 from hpilot.syntax.smtlib.theories import Theories
@@ -27,10 +27,12 @@ _ON_SETS: dict[str, tuple[int | None, Callable[..., Term]]] = {
     "subset": (2, lambda inner, outer: build.implies([inner], outer)),
 }
 _COUNTING = {"at-most": "<=", "pble": "<=", "at-least": ">=", "pbge": ">=", "pbeq": "="}
+# cvc5 defines these as quotients, so they are open exactly as a division by zero is.
+_QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "sec": ("", "cos"), "csc": ("", "sin")}
 _ORDERS = ("partial-order", "linear-order", "tree-order", "piecewise-linear-order")
 _OF_CVC5 = re.compile(
     r"(set|rel|bag|table|tuple|nullable|ff|int|real|str|seq)\..*|ff-?[0-9]+"
-    r"|bag|tuple|eqrange|[ip]i?and|sqrt|exp|(arc)?(sin|cos|tan|csc|sec|cot)|(div|mod|/)_total|bv\w+"
+    r"|bag|tuple|eqrange|[ip]i?and|sqrt|exp|sin|cos|arc(sin|cos|tan|csc|sec|cot)|(div|mod|/)_total|bv\w+"
 )
 
 
@@ -73,6 +75,13 @@ class Extensions:
     ) -> Term | None:
         if name in _ON_SETS and not indices:
             return self._on_sets(name, args, call)
+        if name in _QUOTIENTS and not indices and len(args) == 1:
+            angle = self._theories.fit(args[0], REAL, call[1])
+            parts = [
+                build.build("theory", (angle,), Operator(part, REAL)) if part else constant(1, REAL)
+                for part in _QUOTIENTS[name]
+            ]
+            return self._theories.open.divide("/", *parts)
         if name in _COUNTING and indices:
             return self._counting(name, indices, args, call)
         if len(indices) != 1:
