@@ -169,7 +169,7 @@ def _detach(pipe: int, mark: str, arrange: Callable[[], None] | None) -> None:
 
 def _leave(*_: object) -> NoReturn:
     try:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
         Process.end_all()
     finally:
         os._exit(0)
