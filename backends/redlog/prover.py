@@ -1,17 +1,16 @@
-"""The description of Redlog, and the dialogue with REDUCE."""
+"""The description of Redlog."""
 
 from __future__ import annotations
 
 import re
 from contextlib import suppress
 
-from pexpect.spawnbase import SpawnBase
-
 from hpilot.backends.lowering import Unsupported, why_unwritable
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Channel, Stop, Task, Verdict, find_executable
-from hpilot.backends.redlog.replies import ReduceError, read_witness, result_of
-from hpilot.backends.redlog.script import PREAMBLE, Sentence, framed
+from hpilot.backends.redlog.replies import ReduceError, read_witness
+from hpilot.backends.redlog.script import PREAMBLE, Sentence
+from hpilot.backends.redlog.session import Session
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.logic.errors import clipped
 from hpilot.logic.structure import Definition, Structure
@@ -19,31 +18,6 @@ from hpilot.logic.terms import Term
 from hpilot.logic.values import BOOL, INT, Element, Value
 
 _WITNESS_SECONDS = 10
-_QUESTION = r"\(Y or N\)"
-
-
-class _Session(SpawnBase):  # type: ignore[type-arg]
-    """pexpect over the runner's pipes: REDUCE gets the limits and the clean-up of every other
-    prover, and no terminal cuts its lines."""
-
-    def __init__(self, channel: Channel) -> None:
-        super().__init__(timeout=None, encoding="utf-8", searchwindowsize=2**17)
-        self.delayafterread = None
-        self._channel = channel
-        self._questions = 0
-        channel.send(PREAMBLE)
-
-    def read_nonblocking(self, size: int = 1, timeout: float | None = None) -> str:
-        return self._channel.receive()
-
-    def ask(self, statement: str) -> str:
-        """Waits for markers only: prompts and banners differ between versions."""
-        self._questions += 1
-        self._channel.send(framed(self._questions, statement))
-        for marker in ("BEGIN", "END"):
-            if self.expect([rf"HP-{marker}-{self._questions}[$\r\n]", _QUESTION]):
-                raise ReduceError(f"a question: {str(self.before).strip()[-80:]}")
-        return result_of(str(self.before))
 
 
 class Redlog:
@@ -76,10 +50,9 @@ class Redlog:
         return f"{meaning}{PREAMBLE}rlqe({Sentence(task.formulas).text});\nend;\n"
 
     def ask(self, channel: Channel, task: Task) -> Answer:
-        sentence, session = Sentence(task.formulas), _Session(channel)
+        sentence = Sentence(task.formulas)
         try:
-            if session.ask("rlqe(ex(x, x = 0))") != "true":
-                raise ReduceError("that Redlog does not work")
+            session = Session(channel)
             result = session.ask(f"rlqe({sentence.text})")
         except ReduceError as error:
             return Answer(Verdict.UNKNOWN, Stop.CRASHED, f"reported {clipped(str(error))}")
@@ -97,7 +70,7 @@ class Redlog:
         return Answer(Verdict.SAT, detail="gave no valid witness")
 
 
-def _checked_witness(session: _Session, sentence: Sentence, task: Task) -> dict[Term, Value]:
+def _checked_witness(session: Session, sentence: Sentence, task: Task) -> dict[Term, Value]:
     """Redlog's witnesses can be wrong, partial or infinitesimal. Raises ValueError for those."""
     witness = read_witness(session.ask(f"on rlqestdans$\nrlqea({sentence.text})"))
 

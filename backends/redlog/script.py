@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from hpilot.backends.lowering import Lowering, Unsupported
 from hpilot.logic.build import disjoin, equal
@@ -33,13 +33,14 @@ def _without_division(lowering: Lowering, term: Term) -> Term:
 
 
 class Sentence:
-    """The existential closure of the formulas. `constants` maps REDUCE's names to ours.
+    """The formulas, with each constant that is not `free` bound by an existential quantifier.
+    `constants` maps REDUCE's names to ours.
 
     Names are v1, v2, ..., since REDUCE folds case and gives some names a meaning. A Boolean is a
     real that is positive. Ground members of an uninterpreted sort are reals too.
     """
 
-    def __init__(self, formulas: Sequence[Term]) -> None:
+    def __init__(self, formulas: Sequence[Term], free: Container[Term] = ()) -> None:
         self.constants: dict[str, Term] = {}
         self._count = 0
         texts: dict[Term, str] = {}
@@ -47,7 +48,8 @@ class Sentence:
         for term in subterms(lowered):
             texts[term] = self._node(term, texts)
         matrix = _chain("and", [texts[formula] for formula in lowered] or ["true"])
-        text = f"ex({{{', '.join(self.constants)}}}, {matrix})"
+        bound = [name for name, term in self.constants.items() if term not in free]
+        text = f"ex({{{', '.join(bound)}}}, {matrix})"
         self.text = textwrap.fill(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
     def _node(self, term: Term, texts: dict[Term, str]) -> str:
