@@ -1,0 +1,1 @@
+"""Constraints on parameters that make a problem unsatisfiable, by symbol elimination."""
