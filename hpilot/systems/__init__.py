@@ -1,0 +1,1 @@
+"""Verification of transition systems: invariants for `safe`, and traces for `unsafe`."""
