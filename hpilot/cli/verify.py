@@ -18,7 +18,6 @@ from hpilot.logic.errors import printable
 from hpilot.logic.system import System
 from hpilot.syntax.source import Source, counted
 from hpilot.systems.obligations import Obligation, certificate, script_of
-from hpilot.systems.parameters import constraint_on
 from hpilot.systems.reading import read_system
 from hpilot.systems.verification import Verification
 from hpilot.systems.verifier import verify
@@ -35,20 +34,16 @@ def verify_source(source: Source, job: Job) -> None:
         _report(result, None, job)
         return
     job.warn(system.background)
-    constraint = None
-    if arguments.constrain:
-        options = job.options._replace(timeout=job.remaining and job.remaining / 2)
-        constraint = constraint_on(system, arguments.constrain, options)
     # In a batch, it is the files that are shared out.
     is_alone = not console.in_batch
     result = verify(
         system,
         job.options._replace(timeout=job.remaining),
+        arguments.constrain or (),
         (arguments.jobs or 1) if is_alone and not arguments.cluster else 1,
         partial(_on_cluster, job) if is_alone and arguments.cluster else None,
         partial(console.race_status, job.started),
     )
-    result.constraint = constraint
     _report(result, system, job)
     _write_attachments(result, system, job)
 

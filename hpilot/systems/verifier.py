@@ -20,6 +20,7 @@ from hpilot.solve.threads import prepare_to_fork
 from hpilot.systems.checking import Checker, first_unproved
 from hpilot.systems.formulas import conjuncts
 from hpilot.systems.obligations import Obligation, obligations_of
+from hpilot.systems.parameters import constraint_on
 from hpilot.systems.refutation import failing_step, shortest_trace
 from hpilot.systems.searches import searches_for
 from hpilot.systems.traces import Trace
@@ -34,20 +35,27 @@ _SHARE_OF_UNROLLING = 3.0
 def verify(
     system: System,
     options: Options,
+    parameters: Sequence[str] = (),
     jobs: int = 1,
     checker: Checker | None = None,
     status: Callable[[Sequence[str]], None] | None = None,
 ) -> Verification:
     """The obligations of an invariant are dealt out to `jobs` processes, each of which gives its
-    part to the `checker`. `status` is told many times a second who is racing."""
+    part to the `checker`. `status` is told many times a second who is racing.
+
+    A constraint on the `parameters` may take half of the time.
+    """
     started = time.monotonic()
     prepare_to_fork()
+    seconds = EXTRA_SECONDS if options.timeout is None else options.timeout
+    limit, constraint = within(seconds), None
+    if parameters:
+        constraint = constraint_on(system, parameters, options._replace(timeout=seconds / 2))
 
     def known() -> list[Symbol | Term]:
         return [*system.background.symbols, *(a.formula for a in assertions_of(system))]
 
     width = max(jobs, options.racers or available_cores())
-    limit = within(EXTRA_SECONDS if options.timeout is None else options.timeout)
     with limit.active(), Race(width, options.memory, known) as race:
         verifier = _Verifier(system, options._replace(racers=1), race, jobs, checker)
         verifier.check(system.invariants, "induction")
@@ -59,7 +67,8 @@ def verify(
             if status is not None:
                 status(list(dict.fromkeys(verifier.names[racer] for racer in race.remaining)))
     if verifier.result.verdict == "unknown":
-        verifier.explain(options)
+        verifier.explain()
+    verifier.result.constraint = constraint
     verifier.result.seconds = time.monotonic() - started
     return verifier.result
 
@@ -154,7 +163,7 @@ class _Verifier:
         elif message is not None:
             result.safe_steps = message
 
-    def explain(self, options: Options) -> None:
+    def explain(self) -> None:
         """Raises the error of a racer, since it may have cost the verdict. Spacer may crash."""
         for racer, name in self.names.items():
             error = racer.error
@@ -170,8 +179,7 @@ class _Verifier:
         else:
             how = "does not keep" if result.run else "was not proved to keep"
             why = f"the step `{failure.step}` {how} line {failure.line}"
-        result.detail = f"{why}, and no stronger invariant was found"
-        result.detail += f" within {options.timeout or EXTRA_SECONDS:.3g} s"
+        result.detail = f"{why}, and no stronger invariant was found within the limits"
         if result.safe_steps is not None:
             result.detail += f"; no run of up to {result.safe_steps} steps breaks the invariant"
 
