@@ -50,6 +50,12 @@ def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
     return read
 
 
+def _names(text: str) -> list[str]:
+    if not (names := re.findall(r"\|[^|]*\||[^,\s]+", text)):
+        raise argparse.ArgumentTypeError("expected the names of parameters, such as `a,b,f`")
+    return names
+
+
 def _prover(name: str) -> dict[str, Any]:
     return {"action": "append_const", "dest": "provers", "const": name, "default": []}
 
@@ -81,6 +87,14 @@ _GROUPS: dict[str, list[tuple[str, dict[str, Any], str]]] = {
     "meaning": [
         ("-real", _ON, "make real the default sort, in place of int"),
         ("-isLocal", _toggle(False), "vouch that every extension is local"),
+    ],
+    "parameters and systems": [
+        (
+            "--constrain",
+            {"type": _names, "metavar": "A,B,F"},
+            "derive a constraint on these symbols that makes it unsat",
+        ),
+        ("--verify", _ON, "take a transition system, and print safe, unsafe or unknown"),
     ],
     "results": [
         ("-model", _ON, "print a model after sat"),
@@ -189,6 +203,10 @@ def _reject_conflicts(a: Arguments) -> None:
         raise usage_error("`-o` needs `-smt` or `-noProver`")
     if a.export and (a.certificate or a.plot or a.check or a.core or a.cluster):
         raise usage_error("`-smt` and `-noProver` run no prover, so there is no result to show")
+    if a.export and (a.constrain or a.verify):
+        raise usage_error(
+            "`--constrain` and `--verify` need a prover", "drop `-smt` or `-noProver`"
+        )
     if (a.certificate or "").lower().endswith(".loc"):
         raise usage_error(
             f"`--certificate` would write to `{a.certificate}`", "give it a .smt2 name"

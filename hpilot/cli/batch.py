@@ -20,14 +20,14 @@ from hpilot.logic.budget import Budget, Cancelled
 Report = Callable[[Finished], None]
 
 
-def find_inputs(paths: Sequence[str]) -> list[str]:
+def find_inputs(paths: Sequence[str], suffixes: tuple[str, ...] = (".loc", ".smt2")) -> list[str]:
     found = []
     for path in paths:
         inside = [
             os.path.join(folder, name)
             for folder, _, names in sorted(os.walk(path))
             for name in sorted(names)
-            if name.lower().endswith((".loc", ".smt2")) and not name.startswith(".")
+            if name.lower().endswith(suffixes) and not name.startswith(".")
         ]
         found += inside or [path]
     return found
@@ -77,7 +77,7 @@ def run_batch(arguments: Arguments, console: Console) -> int:
         raise usage_error(
             "`--certificate`, `--plot`, `-o` and `-` are for a single input", "run it by itself"
         )
-    names = find_inputs(arguments.files)
+    names = find_inputs(arguments.files, (".loc", ".vmt" if arguments.verify else ".smt2"))
     jobs = min(arguments.jobs or 1, len(names))
     racers = arguments.racers or (None if arguments.cluster else max(1, available_cores() // jobs))
     settings: dict[str, Any] = vars(arguments) | {"files": [], "racers": racers}

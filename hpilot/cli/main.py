@@ -47,7 +47,9 @@ def _dispatch(arguments: Arguments, console: Console) -> int:
         console.out(listing(arguments.json))
         return 0
     (first, *more) = arguments.files
-    if more or arguments.jobs or arguments.cluster or os.path.isdir(first):
+    # A single system shares out its obligations instead.
+    is_shared = (arguments.jobs or arguments.cluster) and not arguments.verify
+    if more or is_shared or os.path.isdir(first):
         from hpilot.cli.batch import run_batch
 
         return run_batch(arguments, console)

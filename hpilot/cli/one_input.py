@@ -60,7 +60,14 @@ def report_failure(name: str, error: Exception, arguments: Arguments, console: C
 def _source(source: Source, job: Job) -> None:
     arguments = job.arguments
     reading = nullcontext if job.console.in_batch else collector_paused
-    if source.is_smtlib and not arguments.export:
+    if arguments.verify:
+        from hpilot.cli.verify import verify_source
+
+        verify_source(source, job)
+        return
+    if source.is_smtlib and ":invar-property" in source.text:
+        job.console.err(f"{clipped(source.name)}: warning: a transition system needs `--verify`")
+    if source.is_smtlib and not (arguments.export or arguments.constrain):
         expect_a_script(job.options)
         from hpilot.cli.session import Session
         from hpilot.syntax.smtlib.script import read_script
@@ -82,7 +89,12 @@ def _source(source: Source, job: Job) -> None:
             job.warn(problem)
             export(problem, arguments, job.console)
             return
-    job.decide(problem)
+    if arguments.constrain:
+        from hpilot.cli.constrain import decide_and_constrain
+
+        decide_and_constrain(problem, job)
+    else:
+        job.decide(problem)
 
 
 def _standard_input(job: Job) -> int:
@@ -90,7 +102,7 @@ def _standard_input(job: Job) -> int:
 
     stream = chunks()
     data, is_dialogue = read_start(stream)
-    if not is_dialogue or job.arguments.export:
+    if not is_dialogue or job.arguments.export or job.arguments.constrain or job.arguments.verify:
         _source(
             Source.from_bytes(data + b"".join(stream if is_dialogue else ()), STANDARD_INPUT), job
         )
