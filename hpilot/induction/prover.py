@@ -51,7 +51,7 @@ class Prover:
             if claim not in (TRUE, FALSE) and (*premises, claim) not in self._known
         }
         variables = {order.variable}.union(*(clause.body.free for clause in claims.values()))
-        cases = order.cases({v: arbitrary(v.data, v.sort) for v in by_age(variables)})
+        cases = order.cases({v: arbitrary(f"{v.data}0", v.sort) for v in by_age(variables)})
         given: dict[str, list[Instance]] = {}
         for case in cases:
             if not claims:

@@ -46,7 +46,8 @@ def model_certificate(problem: Problem, structure: Structure) -> str:
 
 
 def refutation_certificate(instances: Sequence[Instance], lemmas: Sequence[Lemma] = ()) -> str:
-    """One check; before it, one for each case in the proof of each lemma."""
+    """One check; before it, one for each case in the proof of each lemma. Lemmas that were proved
+    in one induction may be each other's hypotheses."""
     numbers = {lemma.statement: number for number, lemma in enumerate(lemmas, 1)}
     parts = [
         _contradiction(
@@ -71,7 +72,8 @@ def _contradiction(heading: str, instances: Sequence[Instance], lemmas: dict[Ori
         for origin in clause.origins:
             printer.comment(f"lemma {lemmas[origin]}" if origin in lemmas else show_origin(origin))
         if clause.note:
-            printer.comment(f"as {clause.note}: {show(clause.body)}")
+            is_plain = formula is clause.body or not lemmas.keys().isdisjoint(clause.origins)
+            printer.comment(f"as {clause.note}" + ("" if is_plain else f": {show(clause.body)}"))
         if substitution:
             pairs = (f"{show(v)} := {show(term)}" for v, term in substitution.items())
             printer.comment(f"with {', '.join(pairs)}")
