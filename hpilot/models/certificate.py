@@ -13,7 +13,7 @@ from hpilot.logic.problem import Origin, Problem
 from hpilot.logic.structure import Structure
 from hpilot.logic.terms import Term
 from hpilot.models.model import Model
-from hpilot.models.negation import counterexample_goal, narrowed
+from hpilot.models.negation import claims, counterexample_goal, narrowed
 from hpilot.models.printed import as_printed
 from hpilot.reduce.instances import Instance
 from hpilot.reduce.lemma import Lemma
@@ -30,8 +30,9 @@ def _file(
 def model_certificate(problem: Problem, structure: Structure) -> str:
     """The model as definitions, and the claim that some statement of the input is false in it."""
     structure = as_printed(Model(problem, structure))
-    goal = disjoin(counterexample_goal(formula, structure) for formula in problem.formulas)
-    symbols = structure.in_dependency_order(problem.formulas, structure.recursive.__contains__)
+    formulas = [formula for formula, _ in claims(problem, structure)]
+    goal = disjoin(counterexample_goal(formula, structure) for formula in formulas)
+    symbols = structure.in_dependency_order(formulas, structure.recursive.__contains__)
     definitions = [structure.definition(symbol) for symbol in symbols]
     bodies = [structure.unroll(definition.body()) for definition in definitions]
     terms = [goal, *bodies, *(parameter for d in definitions for parameter in d.parameters)]
