@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from hpilot.logic import literals
 from hpilot.logic.background import Background, Decide, Undetermined
-from hpilot.logic.build import build
+from hpilot.logic.build import build, equal
 from hpilot.logic.datatypes import constructors, sorts_within
 from hpilot.logic.literals import Point, has_one_spelling, split_array, value_in
 from hpilot.logic.open_operators import domain_of
 from hpilot.logic.operators import OPERATORS
 from hpilot.logic.sizes import Size, size_of
+from hpilot.logic.stores import equal_cell_by_cell
 from hpilot.logic.terms import Term, constant, make
 from hpilot.logic.values import BOOL, Element, Sort, Universes, Value
 from hpilot.logic.walk import subterms
@@ -183,7 +184,8 @@ class Domain:
             if not isinstance(one, Term) or has_one_spelling(one.sort):
                 return False
             parts = self._parts_to_compare(one, other)
-            if parts is None and not self.computed(make("=", (one, other))):
+            equation = equal_cell_by_cell if one.sort.is_array else equal
+            if parts is None and not self.computed(equation(one, other)):
                 return False
             pending += parts or ()
         return True

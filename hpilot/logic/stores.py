@@ -1,11 +1,11 @@
-"""Writes a function as stores into a constant array, where that can be done."""
+"""From a function of an index to stores into a constant array, and back."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hpilot.logic.build import build, replace, substitute
-from hpilot.logic.terms import FALSE, Term, make
+from hpilot.logic.build import all_equal, build, equal, forall, ite, replace, substitute
+from hpilot.logic.terms import FALSE, Term, make, variable
 from hpilot.logic.walk import subterms
 
 _MOST_SUBSTITUTIONS = 200
@@ -40,6 +40,24 @@ def nested_array(indices: Sequence[Term], cell: Term) -> Term:
     for place, value in reversed(writes):
         array = make("store", (array, place, nested_array(inner, value)))
     return array
+
+
+def cell_of(array: Term, *indices: Term) -> Term:
+    """`select`, with each store as a case."""
+    stores = []
+    while array.op == "store":
+        stores.append(array.args[1:])
+        array = array.args[0]
+    cell = build("select", (array, *indices))
+    for *place, value in reversed(stores):
+        cell = ite(all_equal(indices, place), value, cell)
+    return cell
+
+
+def equal_cell_by_cell(one: Term, other: Term) -> Term:
+    """Extensionality. Provers decide this far more often than an equation with a lambda."""
+    indices = [variable("i", sort) for sort in one.sort.arguments[:-1]]
+    return forall(indices, equal(cell_of(one, *indices), cell_of(other, *indices)))
 
 
 def _place(test: Term, index: Term) -> Term | None:

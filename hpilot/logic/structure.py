@@ -11,8 +11,8 @@ from hpilot.logic.build import Rewriter, all_equal, build, ite, substitute
 from hpilot.logic.carriers import Carriers
 from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.domain import Domain
-from hpilot.logic.literals import Point
-from hpilot.logic.stores import as_stores
+from hpilot.logic.literals import Point, array_value
+from hpilot.logic.stores import as_stores, equal_cell_by_cell
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Symbol, Term, constant, variable
 from hpilot.logic.values import Sort, Universes, Value
 from hpilot.logic.walk import Recursion, deeper, is_open, symbols_of, unwind
@@ -190,6 +190,8 @@ class Structure(Domain):
             if term.op == "app" and not is_kept and term.data not in self.recursive:
                 parameters = self.definition(term.data).parameters
                 return substitute(bodies[term.data], dict(zip(parameters, term.args, strict=True)))
+            if term.op == "=" and term.quantified and term.args[0].sort.is_array:
+                term = equal_cell_by_cell(*term.args)
             return self._unroll(term) if term.op in QUANTIFIERS else term
 
         rewriter = Rewriter(step)
@@ -308,9 +310,15 @@ class Structure(Domain):
 
     def _array(self, function: Term, scope: dict[Term, Value]) -> Recursion[Value]:
         function = as_stores(self._closed(function, scope))
-        if function.op == "lambda":
+        if function.op != "lambda":
+            return (yield from deeper(self._evaluate(function, {})))
+        if not all(self.is_small(index.sort) for index in function.data):
             return function
-        return (yield from deeper(self._evaluate(function, {})))
+        cells: Table = {}
+        for point in itertools.product(*(self.universe(index.sort) for index in function.data)):
+            inner = dict(zip(function.data, point, strict=True))
+            cells[point] = yield self._evaluate(function.args[0], inner)
+        return array_value(function.sort, cells.popitem()[1], cells)
 
     def _apply_lambda(self, function: Term, point: Point) -> Value:
         return self.evaluate(function.args[0], dict(zip(function.data, point, strict=True)))

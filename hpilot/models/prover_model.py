@@ -10,6 +10,7 @@ from hpilot.backends.smt.reply_terms import ReplyReader
 from hpilot.logic import sexpr
 from hpilot.logic.background import Decide
 from hpilot.logic.build import build
+from hpilot.logic.stores import cell_of
 from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import Symbol, Term, copy_of
 from hpilot.logic.values import Element, Sort
@@ -60,7 +61,7 @@ def read_definitions(
         bound = {sexpr.unquoted(name): v for (name, _), v in zip(parameters, point, strict=False)}
         default = reader.term(body, reader.signature.sort(sort), bound)
         for index in point[len(parameters) :]:
-            default = _cell(default, index)
+            default = cell_of(default, index)
         cases = []
         while default.op == "ite":
             cases.append((default.args[0], default.args[1]))
@@ -90,15 +91,3 @@ def _application(symbol: Symbol) -> Callable[[tuple[Term, ...]], Term]:
         return term
 
     return apply
-
-
-def _cell(array: Term, index: Term) -> Term:
-    """`select`, with each store as a case."""
-    stores = []
-    while array.op == "store":
-        stores.append(array.args[1:])
-        array = array.args[0]
-    cell = build("select", (array, index))
-    for place, value in reversed(stores):
-        cell = build("ite", (build("=", (index, place)), value, cell))
-    return cell
