@@ -47,8 +47,12 @@ def parameter_name(written: str) -> str:
 
 def own_command(text: str) -> Command:
     """One that the client did not write."""
+    return Command(text, _name_of(text))
+
+
+def _name_of(text: str) -> str:
     name = _NAME.match(text)
-    return Command(text, name[1].strip("|") if name else "")
+    return name[1].strip("|") if name else ""
 
 
 class Splitter:
@@ -67,7 +71,7 @@ class Splitter:
                 break
             self._scanned = token.end()
             if token[0] == "(":
-                if self._depth == 0:
+                if self._depth == 0 and start < token.start():
                     commands += self._take(text[start : token.start()])
                     start = token.start()
                 self._depth += 1
@@ -84,7 +88,7 @@ class Splitter:
         return self._take(self.rest + "\n")
 
     def _take(self, text: str) -> list[Command]:
-        command = own_command(text)._replace(line=self._line, column=self._column)
+        line, column = self._line, self._column
         self._line += text.count("\n")
-        self._column = len(text.rpartition("\n")[2]) + (0 if "\n" in text else self._column)
-        return [] if _BLANK.fullmatch(text) else [command]
+        self._column = len(text) - text.rfind("\n") - 1 + (column if self._line == line else 0)
+        return [] if _BLANK.fullmatch(text) else [Command(text, _name_of(text), line, column)]

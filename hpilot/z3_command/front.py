@@ -46,7 +46,6 @@ class Front:
             if command.name == "exit":
                 raise self.finish([command])
             if command.name in CHECKS:
-                self._pass_on_replies()
                 self._check(command)
             elif command.name in (*ABOUT_MODELS, *CORES) or command.asks_for_reason:
                 self._pass_on_replies()
@@ -80,10 +79,11 @@ class Front:
             self._z3.ask(*self._history.to_replay())
         return self._z3
 
-    def _pass_on_replies(self) -> None:
+    def _pass_on_replies(self, *ahead: Command) -> None:
+        """`ahead` goes out with the waiting commands, which saves a round trip."""
         commands, self._unanswered = self._unanswered, []
-        if commands:
-            self._live_z3().send(commands)
+        if commands or ahead:
+            self._live_z3().send([*commands, *ahead])
         for command in commands:
             reply = self._z3.reply()
             self._say(reply)
@@ -108,8 +108,8 @@ class Front:
             self._say(f'(error "line {command.line}: failed to set the output channel")\n')
 
     def _check(self, check: Command) -> None:
+        self._pass_on_replies(check)
         self._forget_answer()
-        self._live_z3().send([check])
         race = self._race = Race(self._z3, self._history, check, self._invocation)
         try:
             reply = self._verdict(race, check)

@@ -29,7 +29,7 @@ def encode(text: str) -> bytes:
 
 
 def is_refusal(reply: str) -> bool:
-    return _REFUSAL.search(reply) is not None
+    return bool(reply and _REFUSAL.search(reply))
 
 
 class Exited(Exception):
@@ -90,7 +90,8 @@ class Z3Process:
         text = self._received[: end.start()].decode("utf-8", "surrogateescape")
         del self._received[: end.end()]
         self._searched = 0
-        return _at_clients_place(text, *self._waiting.popleft())
+        command, sent_at = self._waiting.popleft()
+        return text and _at_clients_place(text, command, sent_at)
 
     def ask(self, *commands: Command) -> list[str]:
         self.send(commands)
