@@ -48,8 +48,10 @@ class Signature:
         self.sorts: dict[str, z3.SortRef] = {}
         self.functions: dict[str, z3.FuncDeclRef] = {}
         self.declared: list[z3.FuncDeclRef] = []
+        # The keys are addresses in Z3, which stay valid while the formulas are held.
         self._sort_texts: dict[int, str] = {}
         self._members: dict[int, tuple[z3.FuncDeclRef, str]] = {}  # with the name each would like
+        self._ranks: dict[int, str] = {}
         self._names: dict[int, str] = {}
         self._constructors: dict[str, list[list[z3.FuncDeclRef]]] = {}  # each with its selectors
 
@@ -68,8 +70,11 @@ class Signature:
                 self.declared.append(function)
 
     def rank(self, function: z3.FuncDeclRef) -> str:
-        domain = (self.sort(function.domain(place)) for place in range(function.arity()))
-        return f"({' '.join(domain)}) {self.sort(function.range())}"
+        key = function.ast.value
+        if key not in self._ranks:
+            domain = (self.sort(function.domain(place)) for place in range(function.arity()))
+            self._ranks[key] = f"({' '.join(domain)}) {self.sort(function.range())}"
+        return self._ranks[key]
 
     def name_functions(self, operators: Collection[str]) -> None:
         """`operators` are the built-in ones that the formulas use."""

@@ -9,7 +9,6 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import z3
-from z3.z3 import _get_args
 
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import InputError
@@ -47,7 +46,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
                 self._limits[name], self._z3_timeout = int(value), None
 
     def check(self, *assumptions: Any) -> z3.CheckSatResult:
-        assumptions = tuple(_get_args(assumptions))
+        assumptions = tuple(z3.z3._get_args(assumptions))
         self._answer, self._interrupted = None, False
         started = time.monotonic()
         deadline = started + self._limit("timeout") / 1000

@@ -11,7 +11,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import z3
-from z3.z3 import _to_sort_ref
 
 from hpilot.logic.errors import Diagnostic, InputError
 from hpilot.logic.walk import Recursion, unwind
@@ -37,11 +36,11 @@ class _Scope:
 
     def variable(self, index: int) -> str:
         """De Bruijn's index counts from the last variable of the innermost binder."""
-        scope: _Scope | None = self
-        while scope is not None and index >= len(scope.variables):
+        scope = self
+        while index >= len(scope.variables):
+            if scope.parent is None:
+                raise TypeError("expected closed formulas, but one has a free `z3.Var`")
             scope, index = scope.parent, index - len(scope.variables)
-        if scope is None:
-            raise TypeError("expected closed formulas, but one has a free `z3.Var`")
         return scope.variables[-1 - index][0]
 
     def binders(self) -> str:
@@ -118,7 +117,7 @@ class Writer:
         return "\n".join([opening, *(f"(assert {r.text})" for r in self._roots), "(check-sat)"])
 
     def _sort(self, sort: Any) -> str:
-        return self.signature.sort(_to_sort_ref(sort, self._context))
+        return self.signature.sort(z3.z3._to_sort_ref(sort, self._context))
 
     def _node(self, ast: Any, scope: _Scope) -> Recursion[_Node]:
         ref = self._ref
