@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING
 from hpilot.version import __version__
 
 if TYPE_CHECKING:
-    from hpilot.api import load, parse, reduce, solve
+    from hpilot.api import constrain, load, parse, reduce, solve, verify
     from hpilot.backends.prover import Verdict
+    from hpilot.constraints.constraint import Constraint
     from hpilot.logic.errors import (
         DisagreementError,
         HpilotError,
@@ -28,9 +29,11 @@ if TYPE_CHECKING:
     from hpilot.models.model import Model
     from hpilot.reduce.reduced import ReducedProblem
     from hpilot.solve.result import Result
+    from hpilot.systems.verification import Verification
     from hpilot.z3py.solver import Solver
 
 __all__ = [
+    "Constraint",
     "DisagreementError",
     "HpilotError",
     "InputError",
@@ -43,21 +46,26 @@ __all__ = [
     "Result",
     "Solver",
     "Verdict",
+    "Verification",
     "__version__",
+    "constrain",
     "load",
     "parse",
     "reduce",
     "solve",
+    "verify",
 ]
 
 # The module of each class. The exceptions are in `logic.errors`, and the functions in `api`.
 _MODULES = {
+    "Constraint": "constraints.constraint",
     "Model": "models.model",
     "Problem": "logic.problem",
     "ReducedProblem": "reduce.reduced",
     "Result": "solve.result",
     "Solver": "z3py.solver",
     "Verdict": "backends.prover",
+    "Verification": "systems.verification",
 }
 
 

@@ -18,7 +18,9 @@ from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import Source
 
 if TYPE_CHECKING:
+    from hpilot.constraints.constraint import Constraint
     from hpilot.reduce.reduced import ReducedProblem
+    from hpilot.systems.verification import Verification
     from hpilot.z3py.formulas import Formulas
 
 
@@ -65,16 +67,7 @@ def solve(
     Raises InputError, ProverError, DisagreementError or InternalError; and ValueError or
     TypeError for a wrong argument. A limit that is reached gives `unknown`, not an exception.
     """
-    provers = (prover,) if isinstance(prover, str) else tuple(dict.fromkeys(prover or ()))
-    if not set(provers) <= set(NAMES):
-        raise ValueError(f"the provers are {', '.join(NAMES)}; got {prover!r}")
-    if any(limit is not None and not 0 < limit < math.inf for limit in (timeout, memory)):
-        raise ValueError("`timeout` and `memory` must be positive")
-    options = Options(
-        provers=provers,
-        portfolio=portfolio or len(provers) > 1,
-        timeout=timeout,
-        memory=memory,
+    options = _options(prover, timeout, memory, portfolio)._replace(
         model=model,
         check=check,
         core=core,
@@ -89,6 +82,66 @@ def solve(
     if result.core is not None:
         result.core = formulas.own_statements(result.core)
     return result
+
+
+def constrain(
+    problem: Problem | Iterable[Any],
+    parameters: str | Iterable[Any],
+    *,
+    prover: str | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+) -> Constraint:
+    """A constraint on the named constants and functions that makes the problem unsatisfiable.
+    Raises as `solve` does."""
+    from hpilot.constraints.constraint import constraint_for
+
+    problem = problem if isinstance(problem, Problem) else _from_z3(problem).problem
+    return constraint_for(problem, _names(parameters), _options(prover, timeout, memory))
+
+
+def verify(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    text: str | None = None,
+    real: bool = False,
+    constrain: str | Iterable[str] | None = None,
+    prover: str | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+) -> Verification:
+    """Verify the transition system in a file, or in `text`. Raises as `solve` does."""
+    from hpilot.systems import verifier
+    from hpilot.systems.reading import read_system
+
+    if (path is None) == (text is None) or isinstance(path, Problem):
+        raise TypeError("`verify` takes the path of a system, or its `text`")
+    source = Source(text or "", "<text>") if path is None else Source.from_path(os.fspath(path))
+    parameters = () if constrain is None else _names(constrain)
+    return verifier.verify(read_system(source, real), _options(prover, timeout, memory), parameters)
+
+
+def _names(parameters: str | Iterable[Any]) -> list[str]:
+    """A z3py constant or function prints as its name."""
+    given = parameters.replace(",", " ").split() if isinstance(parameters, str) else parameters
+    if not (names := list(map(str, given))):
+        raise ValueError("name at least one parameter")
+    return names
+
+
+def _options(
+    prover: str | Sequence[str] | None,
+    timeout: float | None,
+    memory: float | None,
+    portfolio: bool = False,
+) -> Options:
+    provers = (prover,) if isinstance(prover, str) else tuple(dict.fromkeys(prover or ()))
+    if not set(provers) <= set(NAMES):
+        raise ValueError(f"the provers are {', '.join(NAMES)}; got {prover!r}")
+    if any(limit is not None and not 0 < limit < math.inf for limit in (timeout, memory)):
+        raise ValueError("`timeout` and `memory` must be positive")
+    portfolio = portfolio or len(provers) > 1
+    return Options(provers=provers, portfolio=portfolio, timeout=timeout, memory=memory)
 
 
 def _from_z3(given: Any) -> Formulas:
