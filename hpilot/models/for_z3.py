@@ -7,8 +7,8 @@ from typing import Any
 
 from hpilot.logic import sexpr
 
-# The remark before a function that gives the values of, say, a division by zero.
-OPEN_VALUE = re.compile(r"^; SMT-LIB leaves .* open", re.MULTILINE)
+# A function that gives the values of, say, a division by zero. See NOTE(open operators).
+OPEN_VALUE = re.compile(r"\(define-fun\s+\|?(\w+_by_zero|other_)")
 
 
 def name_elements(entries: list[Any], prefix: str) -> dict[str, list[str]]:
