@@ -8,7 +8,7 @@ To find none shows nothing.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from hpilot.finite.clauses import is_first_order, is_listable
 from hpilot.finite.expansion import Engine, Expander, instances_of
@@ -38,11 +38,15 @@ def has_finite_search(formulas: Sequence[Term]) -> bool:
 
 
 class ModelSearch:
-    def __init__(self, clauses: Sequence[Clause], engine: Engine, decide: Decide) -> None:
-        self._decide = decide
+    """The `nulls` are numbered first among the elements."""
+
+    def __init__(
+        self, clauses: Sequence[Clause], engine: Engine, decide: Decide, nulls: Iterable[Term] = ()
+    ) -> None:
         self._clauses = clauses
         self._engine = engine
-        terms = list(subterms(clause.body for clause in clauses))
+        self._decide = decide
+        terms = list(subterms([*nulls, *(clause.body for clause in clauses)]))
         self._sorts = list(dict.fromkeys(term.sort for term in terms if term.sort.uninterpreted))
         # A function on listable sorts has a whole table. Any other counts only where it is applied.
         applied = [term for term in terms if term.op == "app"]

@@ -129,4 +129,5 @@ def _search(workspace: Workspace) -> ModelSearch | None:
         return None
     clauses = universal_clauses(workspace.problem.assertions)
     engine = engine_for(workspace, clauses)
-    return engine and ModelSearch(clauses, engine, workspace.checker.decide)
+    nulls = workspace.problem.nulls.values()
+    return engine and ModelSearch(clauses, engine, workspace.checker.decide, nulls)

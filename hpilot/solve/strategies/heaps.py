@@ -68,10 +68,11 @@ class HeapModels(Strategy):
 
     def _with_counterexample(self, structure: Structure, unchecked: list[Clause]) -> Outcome:
         from hpilot.models.counterexample import Counterexample
-        from hpilot.models.heap import entries_of
         from hpilot.models.model import Model
 
         model = Model(self.problem, structure)
         lines = sorted({origin.line for origin in origins_of(unchecked)})
-        found = Counterexample(entries_of(model), model.smtlib, lines, structure)
+        constants = [symbol.name for symbol in self.problem.symbols if not symbol.domain]
+        values = {name: text for name, text in model.values.items() if name in constants}
+        found = Counterexample(values, model.smtlib, lines, structure)
         return Outcome(Verdict.UNKNOWN, counterexample=found)
