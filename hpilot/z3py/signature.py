@@ -19,9 +19,7 @@ from hpilot.syntax.smtlib.signature import CORE
 FILE = "<z3>"
 _LARGEST_FINITE_DOMAIN = 10_000  # it becomes an enumeration
 _KEYWORDS = CORE | {"!", "_", "as", "const", "exists", "forall", "lambda", "let", "match", "par"}
-_BUILT_IN_SORTS = frozenset(
-    ("Array", "Bool", "Int", "Real", "RegEx", "RegLan", "RoundingMode", "Seq", "String", "_")
-)
+_BUILT_IN_SORTS = "Array Bool Int List Real RegEx RegLan RoundingMode Seq Set String Unicode"
 _UNQUOTABLE = re.compile(r"[|\\\x00-\x1f\x7f]|^@")
 
 
@@ -105,7 +103,7 @@ class Signature:
             return f"({sort.name()} {' '.join(map(self.sort, _arguments(sort)))})"
         if kind not in (z3.Z3_UNINTERPRETED_SORT, z3.Z3_DATATYPE_SORT, z3.Z3_FINITE_DOMAIN_SORT):
             return str(sort.sexpr())
-        name = unused_name(str(sort.name()), self.sorts, _BUILT_IN_SORTS)
+        name = unused_name(str(sort.name()), self.sorts, _BUILT_IN_SORTS.split())
         self.sorts[name], self._sort_texts[sort.ast.value] = sort, name
         if kind == z3.Z3_DATATYPE_SORT:
             self._add_datatype(name, sort)

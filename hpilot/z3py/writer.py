@@ -204,7 +204,7 @@ class Writer:
             return []
         if kind == z3.Z3_OP_BV2INT or not z3.Z3_get_decl_num_parameters(self._ref, function.ast):
             return []
-        return list(function.params())
+        return list(function.params())[: 1 if kind == z3.Z3_OP_DT_RECOGNISER else None]
 
     def _add_body(self, function: z3.FuncDeclRef, definitions: dict[int, z3.ExprRef]) -> None:
         body = definitions.get(function.ast.value)
@@ -247,9 +247,10 @@ class Writer:
             return node.scope.variable(node.reach - 1)
         if isinstance(node.head, str):
             body, *patterns = node.args
-            notes = "".join(f" :pattern ({' '.join(t.text for t in p.args)})" for p in patterns)
-            text = f"(! {body.text}{notes})" if notes else body.text
-            return f"({node.head} ({node.body.binders()}) {node.body.around(text)})"
+            text = node.body.around(body.text)
+            for pattern in patterns:  # Z3 wants them outside every `let`
+                text += f" :pattern ({' '.join(node.body.around(t.text) for t in pattern.args)})"
+            return f"({node.head} ({node.body.binders()}) {f'(! {text})' if patterns else text})"
         if node.args:
             return f"({heads[node.head]} {' '.join([arg.text for arg in node.args])})"
         function, kind = self._functions[node.head]

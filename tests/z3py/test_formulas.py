@@ -105,6 +105,18 @@ def test_a_bound_variable_captures_nothing():
     assert hpilot.solve([ForAll([x], inner)]).verdict == "unsat"
 
 
+def test_z3_reads_the_script_back_as_the_same_formulas():
+    text = """(declare-datatype Option ((none) (some (it Int)))) (declare-fun g (Int Option) Int)
+    (assert (forall ((n Int) (s Option)) (!
+      (let ((long (g (+ n 1000000000000 2000000000000 3000000000000) s)))
+      (let ((longer (g (+ long 1000000000000 2000000000000 3000000000000) s)))
+      (=> (is-some s) (< long longer (* 2 longer))))) :pattern ((g n s)))))"""
+    [given] = z3.parse_smt2_string(text, ctx=z3.Context())
+    [again] = z3.parse_smt2_string(Formulas([given]).problem.script(), ctx=z3.Context())
+    assert again.num_patterns() == 1
+    assert str(again) == str(given).replace("is-some(s)", "is(some, s)")
+
+
 def test_recursive_functions():
     context = z3.Context()
     n, k = z3.Ints("n k", context)
