@@ -109,10 +109,11 @@ def derive(
     seconds = EXTRA_SECONDS if options.timeout is None else options.timeout
     deadline = time.monotonic() + seconds
 
-    def eliminate() -> tuple[list[Term], str]:
-        cubes, doubt = bad_region(question, Meter(options.memory), options.provers == ("redlog",))
+    def eliminate() -> tuple[list[Term], str, list[int]]:
+        by_redlog = options.provers == ("redlog",)
+        cubes, doubt, cases = bad_region(question, Meter(options.memory), by_redlog)
         taken = {symbol.name for symbol in problem.symbols}
-        return [statement_against(cube, taken) for cube in cubes], doubt
+        return [statement_against(cube, taken) for cube in cubes], doubt, cases
 
     def refutes(assertions: Sequence[Assertion], seconds: float = float("inf")) -> bool:
         limit = min(seconds, deadline - time.monotonic())
@@ -123,7 +124,7 @@ def derive(
     try:
         with within(seconds * _SHARE_OF_ELIMINATION).active():
             known = [*problem.symbols, *question.parameters]
-            statements, doubt = isolated(eliminate, lambda: known, options.memory)
+            statements, doubt, cases = isolated(eliminate, lambda: known, options.memory)
     except OutOfTime as limit:
         return _none_found(f"the elimination did not finish ({limit.resource})")
     except (TooLarge, Undecided, InternalError) as reason:
@@ -131,7 +132,7 @@ def derive(
     added = [Assertion(statement, Origin(0, "the constraint")) for statement in statements]
     if FALSE in statements:
         return constraint_of([FALSE], problem, doubt, attainable=False)
-    if not all(map(refutes, question.cases)):
+    if not all(refutes(question.cases[case]) for case in cases):
         return _none_found("no prover could confirm the result of the elimination in time")
     attainable = not (statements and refutes(axioms, _AGREEMENT_SECONDS))
     return constraint_of(statements, problem, doubt, attainable)

@@ -42,10 +42,14 @@ class Question(NamedTuple):
 
 
 class Region(NamedTuple):
-    """The bad parameters lie in one of the cubes. Without a `doubt`, no others do."""
+    """The bad parameters lie in one of the cubes. Without a `doubt`, no others do.
+
+    `open_cases` are the numbers of the cases whose instances were not refuted outright.
+    """
 
     cubes: list[Cube]
     doubt: str
+    open_cases: list[int]
 
 
 def is_assumption(formula: Term, parameters: Collection[Symbol]) -> bool:
@@ -63,8 +67,9 @@ def bad_region(question: Question, meter: Meter, by_redlog: bool) -> Region:
     if not by_redlog and any(map(_has_real_of_high_degree, cubes)) and redlog.command():
         with suppress(OutOfTime, Undecided, ProverError), within(seconds_left() / 2).active():
             cubes = elimination.cubes(redlog)
-    doubts = (r.doubt(elimination.assumptions, meter) for r in elimination.reductions)
-    return Region(cubes, next(filter(None, doubts), "") if cubes else "")
+    cases = sorted(elimination.open_cases)
+    doubts = (elimination.reductions[case].doubt(elimination.assumptions, meter) for case in cases)
+    return Region(cubes, next(filter(None, doubts), "") if cubes else "", cases)
 
 
 def _has_real_of_high_degree(cube: Cube) -> bool:
@@ -77,6 +82,7 @@ class _Elimination:
         self._meter = meter
         self._clausifier = Clausifier()
         self._translation = Translation()
+        self.open_cases: set[int] = set()
         self.assumptions = self._clauses(question.assumptions)
         # One with a hidden symbol also bounds the values that the other statements give to it.
         aside = [
@@ -111,7 +117,11 @@ class _Elimination:
         with ExitStack() as stack:
             reals = redlog and stack.enter_context(eliminating(redlog, self._meter))
             projector = Projector(self._parameters, self._is_roomy, reals)
-            found = [c for r in self.reductions for c in self._projected(r, usable, projector)]
+            found: list[Cube] = []
+            for case, reduction in enumerate(self.reductions):
+                for cube in self._projected(reduction, usable, projector):
+                    found.append(cube)
+                    self.open_cases.add(case)
         shortener = Shortener(list(dict.fromkeys(found)), usable, self._translation)
         with suppress(OutOfTime), within(seconds_left() / 2).active():
             shortener.shorten()

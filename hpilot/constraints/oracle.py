@@ -21,6 +21,7 @@ from hpilot.logic.terms import Term
 from hpilot.logic.values import BOOL, Value, exact
 from hpilot.logic.walk import subterms
 
+_WORK_PER_SECOND = 3_000_000
 _TOTAL_OPERATORS = frozenset(("not", "and", "or", "ite", "<=", "<", "+", "-", "*", "to_real"))
 
 
@@ -47,14 +48,26 @@ class Translation:
 
 
 class Oracle:
-    """An incremental solver. A question that takes longer than `seconds` gets no answer."""
+    """An incremental solver. A question that takes longer than about `seconds` gets no answer.
 
-    def __init__(self, translation: Translation, seconds: float | None = None) -> None:
+    With `matching_only`, Z3 gives up on quantifiers as soon as their instances at the terms that it
+    has are satisfiable, and `lead` is a model of those.
+    """
+
+    def __init__(
+        self, translation: Translation, seconds: float | None = None, matching_only: bool = False
+    ) -> None:
         self._translate = translation
         self._solver = z3.SimpleSolver(translation.context)
         self._assumed: Sequence[Term] = ()
+        if matching_only:
+            self._solver.set(mbqi=False, auto_config=False)
         if seconds is not None:
-            self._solver.set(timeout=max(1, int(seconds * 1000)))
+            # A racer is paused at times, so it is Z3's count of its work that limits it. The clock
+            # only serves where that count is too slow, as on nonlinear problems.
+            self._solver.set(
+                rlimit=int(seconds * _WORK_PER_SECOND), timeout=int(seconds * 2000) + 500
+            )
 
     def add(self, formulas: Iterable[Term]) -> None:
         context, solver = self._translate.context.ref(), self._solver.solver
@@ -87,6 +100,13 @@ class Oracle:
         if answer is None:
             raise Undecided(self._solver.reason_unknown())
         return Valuation(self._translate, self._solver.model()) if answer else None
+
+    def lead(self) -> Valuation | None:
+        """The model that the last question ended with, even if it may not satisfy everything."""
+        try:
+            return Valuation(self._translate, self._solver.model())
+        except z3.Z3Exception:
+            return None
 
     def core(self) -> list[Term]:
         """Those of the assumed formulas that the last refutation needed."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from hpilot.backends.prover import Verdict
 from hpilot.constraints.constraint import checking, restated
@@ -20,21 +20,25 @@ _GLANCE_SECONDS = 0.2
 Checker = Callable[[Sequence[Obligation]], int | None]
 
 
+def doubtful(obligations: Sequence[Obligation], options: Options) -> Iterator[int]:
+    """The positions of those that Z3 does not prove at a glance. Most take it a millisecond, far
+    less than a run takes to start. Only a forked process may ask."""
+    translation, premises, oracle = Translation(), None, None
+    for position, obligation in enumerate(obligations):
+        if oracle is None or obligation.premises is not premises:
+            premises, oracle = obligation.premises, Oracle(translation, _GLANCE_SECONDS)
+            oracle.add(premise.formula for premise in premises)
+        with oracle.assuming([negate(obligation.goal)]):
+            is_proved = options.allows("z3") and oracle.refutes()
+        if not is_proved:
+            yield position
+
+
 def first_unproved(
     system: System, options: Options, obligations: Sequence[Obligation]
 ) -> int | None:
-    """Most obligations take Z3 a millisecond, far less than a run takes to start. So it has a
-    glance at each first, which needs a forked process."""
-    translation, premises, oracle = Translation(), None, None
-    for position, obligation in enumerate(obligations):
-        if options.allows("z3") and obligation.premises is not premises:
-            premises, oracle = obligation.premises, Oracle(translation, _GLANCE_SECONDS)
-            oracle.add(premise.formula for premise in premises)
-        if oracle is not None:
-            with oracle.assuming([negate(obligation.goal)]):
-                if oracle.refutes():
-                    continue
-        problem = restated(system.background, obligation.assertions)
+    for position in doubtful(obligations, options):
+        problem = restated(system.background, obligations[position].assertions)
         if run(problem, checking(options, seconds_left())).verdict != Verdict.UNSAT:
             return position
     return None

@@ -17,7 +17,7 @@ from hpilot.syntax.smtlib.terms import TermReader
 from hpilot.syntax.source import Fault
 from hpilot.systems.formulas import operands, renaming
 from hpilot.systems.obligations import step_assertions
-from hpilot.systems.variants import assertions_of
+from hpilot.systems.variants import assertions_of, has_quantified_runs
 
 # Without these it finds no invariant with a quantifier (Gurfinkel, Shoham and Vizel, ATVA 2018).
 _FOR_ARRAYS = {"q3.use_qgen": True, "ground_pobs": False, "mbqi": False, "use_euf_gen": True}
@@ -25,12 +25,9 @@ _FOR_ARRAYS = {"q3.use_qgen": True, "ground_pobs": False, "mbqi": False, "use_eu
 
 def suits_spacer(system: System) -> bool:
     """It takes no functions, and no quantifiers other than the invariant's own."""
-    assertions = assertions_of(system)
-    symbols = symbols_of(assertion.formula for assertion in assertions)
-    plain = all(not a.formula.quantified for a in assertions if a not in system.invariants)
-    return plain and not any(
-        s.domain or s.sort.uninterpreted or s.sort.declaration for s in symbols
-    )
+    symbols = symbols_of(assertion.formula for assertion in assertions_of(system))
+    is_beyond = any(s.domain or s.sort.uninterpreted or s.sort.declaration for s in symbols)
+    return not (is_beyond or has_quantified_runs(system))
 
 
 def _formula(assertions: list[Assertion]) -> Term:

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from hpilot.constraints.constraint import restated
-from hpilot.logic.build import at_most, disjoin, equal, implies, less, negate, substitute
+from hpilot.logic.build import (
+    Rewriter,
+    at_most,
+    conjoin,
+    disjoin,
+    equal,
+    implies,
+    less,
+    negate,
+    substitute,
+)
 from hpilot.logic.problem import Assertion, Origin, Problem
 from hpilot.logic.system import Step, System
 from hpilot.logic.terms import TRUE, Symbol, Term, constant
-from hpilot.logic.values import INT
+from hpilot.logic.values import INT, Sort
 from hpilot.systems.formulas import agreement, conjuncts, renaming, rewritten
-from hpilot.systems.obligations import step_assertions
+from hpilot.systems.obligations import Obligation, step_assertions
 
 _OURS = Origin(0, "the run")
 
@@ -66,22 +76,34 @@ class Unrolling:
         self.assertions += assertions
         return assertions
 
-    def violations(self, clauses: Sequence[Assertion]) -> list[Violation]:
-        """In the last state."""
+    def violations(self, obligations: Sequence[Obligation]) -> list[Violation]:
+        """That the last step breaks one of these obligations. They share their witnesses, which
+        saves instances."""
         last, found = renaming(self.states[-1]), []
-        for clause in conjuncts(clauses):
+        shared: dict[tuple[Sort, int], Symbol] = {}
+        for step, clause, *_ in obligations:
             body, witnesses = last(clause.formula), {}
             while body.op == "forall":
-                named = {v: Symbol(f"{v.data}@{len(found)}'", (), v.sort, 1) for v in body.data}
-                witnesses |= {bound.data: symbol for bound, symbol in named.items()}
-                body = substitute(body.args[0], {v: symbol() for v, symbol in named.items()})
-            found.append(Violation(clause, negate(body), witnesses))
+                named = {}
+                for bound in body.data:
+                    number = len(witnesses)
+                    fresh = Symbol(f"witness@{len(shared)}'", (), bound.sort, 1)
+                    name = bound.data if bound.data not in witnesses else f"{bound.data}.{number}"
+                    witnesses[name] = shared.setdefault((bound.sort, number), fresh)
+                    named[bound] = witnesses[name]()
+                body = substitute(body.args[0], named)
+            taken = [equal(self.choices[-1], constant(self.steps.index(step), INT))] if step else []
+            found.append(Violation(clause, conjoin([*taken, negate(body)]), witnesses))
         return found
 
-    def problem(self, violations: Sequence[Violation], hints: Sequence[Term] = ()) -> Problem:
-        """Satisfiable if such a run ends in one of the violations."""
-        goal = disjoin(violation.formula for violation in violations)
-        assertions = [*self.assertions, *(Assertion(f, _OURS) for f in (goal, *hints))]
+    def problem(self, violations: Sequence[Violation], hints: Mapping[Term, Term]) -> Problem:
+        """Satisfiable if such a run ends in one of the violations. `hints` give some constants
+        their values."""
+        goal = Assertion(disjoin(violation.formula for violation in violations), _OURS)
+        pinned = Rewriter(lambda term: hints.get(term, term))
+        simplified = conjuncts(rewritten([*self.assertions, goal], pinned))
+        assertions = [assertion for assertion in simplified if assertion.formula is not TRUE]
+        assertions += [Assertion(equal(*hint), _OURS) for hint in hints.items()]
         symbols = [
             *self.system.parameters,
             *(copy for copies in (*self.states, *self.inputs) for copy in copies.values()),

@@ -28,6 +28,11 @@ def assertions_of(system: System) -> list[Assertion]:
     return [*system.background.assertions, *system.initial, *in_steps, *system.invariants]
 
 
+def has_quantified_runs(system: System) -> bool:
+    """Whether anything but the invariant has a quantifier."""
+    return any(a.formula.quantified for a in assertions_of(system._replace(invariants=())))
+
+
 def _mapped(system: System, rewrite: Callable[[Term], Term]) -> System:
     def each(assertions: Sequence[Assertion]) -> tuple[Assertion, ...]:
         return tuple(a._replace(formula=rewrite(a.formula)) for a in assertions)
