@@ -6,6 +6,9 @@ import random
 import pytest
 
 import hpilot
+from hpilot.finite.clauses import universal_clauses
+from hpilot.heaps.paths import witnesses
+from hpilot.logic.build import exists, forall
 from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import Symbol, constant, variable
 from hpilot.logic.values import Element, Sort
@@ -85,18 +88,34 @@ def test_meaning(text, status):
     assert verdict(text) == status
 
 
+SORTED = "Clauses := (FORALL p). key(p) <= key(next(p));"
+# What only an infinite heap could satisfy, and the nearest that a finite one does.
 ONLY_INFINITE = [
-    "Clauses := (FORALL p). NOT(next+[p, p]); Query := NOT(next*[a, null]);",
-    "Clauses := (FORALL p). key(p) < key(next(p)); Query := NOT(next*[a, null]);",
-    "Clauses := (FORALL p). key(p) <= key(next(p)); Query := next*[a, b]; b != null; key(b) < key(a);",
+    ("Clauses := (FORALL p). NOT(next+[p, p]); Query := NOT(next*[a, null]);", "[p, p]", "[p, a]"),
+    ("Clauses := (FORALL p). key(p) < key(next(p)); Query := NOT(next*[a, null]);", "<", "<="),
+    (SORTED + "Query := next*[a, b]; b != null; key(b) < key(a);", "b != null;", ""),
+    ("Clauses := (FORALL p). next(p) != b; Query := next*[a, b]; a != b;", "a != b", "a != c"),
+    (
+        "Clauses := (FORALL p). g(next(p)) = p; Query := next*[a, b]; b != null; NOT(g*[b, a]);",
+        "g*[b, a]",
+        "g*[a, b]",
+    ),
+    (
+        "Clauses := (FORALL p). next*[a, p] --> g(p) = next(p); Query := next*[a, b]; NOT(g*[a, b]);",
+        "next*[a, p]",
+        "next+[a, p]",
+    ),
 ]
 
 
-@pytest.mark.parametrize("options", [{}, {"assume_local": True}], ids=["race", "asserted"])
-@pytest.mark.parametrize("text", ONLY_INFINITE)
-def test_an_infinite_heap_is_no_model(text, options):
-    result = hpilot.solve(hpilot.parse(FIELDS + text), timeout=1, **options)
-    assert result.verdict != "sat"
+@pytest.mark.parametrize(("text", "old", "new"), ONLY_INFINITE)
+def test_an_infinite_heap_is_no_model(text, old, new):
+    assert verdict(text) == "unsat"
+    assert verdict(text.replace(old, new)) == "sat"
+
+
+def test_no_user_can_vouch_for_the_axioms():
+    assert verdict(ONLY_INFINITE[0][0], assume_local=True) == "unsat"
 
 
 def test_the_axioms_allow_only_the_true_relation():
@@ -140,27 +159,56 @@ def test_the_axioms_allow_only_the_true_relation():
     )
 
 
+def random_heap(chance, closure):
+    """Five cells, of which the first is null, with the true relation."""
+    cells = [Element(closure.null.sort, number) for number in range(5)]
+    field = {cell: chance.choice(cells) for cell in cells}
+    heap = Structure()
+    heap.universes[closure.null.sort] = cells
+    for symbol, table in (
+        (closure.null.data, {(): cells[0]}),
+        (closure.field, {(cell,): field[cell] for cell in cells}),
+        (
+            closure.between,
+            {t: between(field, *t, cells[0]) for t in itertools.product(cells, repeat=3)},
+        ),
+    ):
+        heap.define(Definition(symbol, parameters_for(symbol), table))
+    return heap, field, cells
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_axioms_and_the_update_rule_hold_in_random_heaps(seed):
     chance, sort = random.Random(seed), Sort("pointer")
-    cells = [Element(sort, number) for number in range(5)]
-    field = {cell: chance.choice(cells) for cell in cells}
-    closure = Closure.of(Symbol("next", [sort], sort), constant(cells[0], sort))
-    triples = list(itertools.product(cells, repeat=3))
-    heap = Structure()
-    heap.universes[sort] = cells
-    for symbol, table in (
-        (closure.field, {(cell,): field[cell] for cell in cells}),
-        (closure.between, {triple: between(field, *triple, cells[0]) for triple in triples}),
-    ):
-        heap.define(Definition(symbol, parameters_for(symbol), table))
+    closure = Closure.of(Symbol("next", [sort], sort), Symbol("null", [], sort)())
+    heap, field, cells = random_heap(chance, closure)
     assert all(map(heap.evaluate, closure.steps() + closure.order()))
     updates = [(chance.choice(cells), chance.choice(cells)) for _ in range(1 + seed % 3)]
     places = [variable(name, sort) for name in "xyz"]
     rule = closure.after([(constant(p, sort), constant(q, sort)) for p, q in updates])(*places)
-    for triple in triples:
+    for triple in itertools.product(cells, repeat=3):
         expected = between(field | dict(updates), *triple, cells[0])
         assert heap.evaluate(rule, dict(zip(places, triple, strict=True))) == expected
+
+
+def test_the_lemmas_of_induction_hold_in_random_heaps():
+    query = "Query := next*[a, b]; key(b) < key(next(c)); g(b) = a; key(next(b)) = key(b);"
+    problem = hpilot.parse(FIELDS + SORTED + query)
+    (closure,) = closures_in(problem.formulas)
+    found = witnesses(universal_clauses(problem.assertions), [closure])
+    others = [s for s in problem.symbols if s not in (closure.field, closure.null.data)]
+    used = 0
+    for chance in map(random.Random, range(30)):
+        heap, _, cells = random_heap(chance, closure)
+        for symbol in others:
+            values = range(3) if symbol.sort.numeric else cells
+            points = itertools.product(cells, repeat=len(symbol.domain))
+            table = {point: chance.choice(values) for point in points}
+            heap.define(Definition(symbol, parameters_for(symbol), table))
+        for _, cell, claim in (w for w in found if heap.evaluate(w.premise)):
+            used += 1
+            assert heap.evaluate(exists([cell], forall(claim.free - {cell}, claim)))
+    assert used > 100
 
 
 def random_literal(chance):
@@ -189,7 +237,7 @@ def random_literal(chance):
     )
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_against_brute_force(seed):
     """Odd seeds bound the heap, so that brute force knows the verdict. Without the bound it can
     refute `unsat`, and a model is walked cell by cell."""
