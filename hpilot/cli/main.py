@@ -59,9 +59,9 @@ def _dispatch(arguments: Arguments, console: Console) -> int:
     if arguments.plot is not None:
         from importlib.util import find_spec
 
-        if not (find_spec("matplotlib") and find_spec("networkx")):
+        if not (find_spec("matplotlib") and find_spec("pygraphviz")):
             raise usage_error(
-                "`--plot` needs matplotlib and networkx",
+                "`--plot` needs matplotlib and pygraphviz",
                 "in the checkout, run `pip install -e '.[plot]'`",
             )
     return process(first, None, arguments, console)
