@@ -67,12 +67,13 @@ class Misfit(Exception):
 class Fragment:
     """A group of clauses, with the functions that they are about. Other symbols are lower.
 
-    NOTE(peeling): no clause outside the group applies these functions to a variable. So their
+    NOTE(levels): no clause outside the group applies these functions to a variable. So their
     terms are all known when the group is instantiated, and its model can be completed last.
     """
 
     name: str
     local = True
+    is_plain = True  # if not, the planner first looks for a fragment with simpler instances
     sampled = False  # whether some variable took only a few of the values that K[G] leaves it
 
     def __init__(self, clauses: Sequence[Clause], functions: Sequence[Symbol]) -> None:

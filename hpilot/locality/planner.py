@@ -1,6 +1,6 @@
 """Finds the levels: takes off one group of clauses after another, from the top down.
 
-See NOTE(peeling). Fragments with no side condition go first, since their `sat` needs no more
+See NOTE(levels). Fragments with no side condition go first, since their `sat` needs no more
 work and their instances miss no refutation.
 """
 
@@ -15,10 +15,12 @@ from hpilot.locality.fragments.arrays import ArrayProperty, arrays_of
 from hpilot.locality.fragments.finite import FiniteRange, FiniteSort
 from hpilot.locality.fragments.injective import Injective
 from hpilot.locality.fragments.monotone import Monotone
+from hpilot.locality.fragments.periodic import Periodic
 from hpilot.locality.fragments.pointers import Pointer
 from hpilot.locality.fragments.pointwise import Pointwise
 from hpilot.locality.fragments.poset import Poset
 from hpilot.locality.fragments.slope import Slope
+from hpilot.locality.fragments.strict import StrictlyMonotone
 from hpilot.locality.fragments.unrecognised import Unrecognised
 from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.logic.budget import checkpoint
@@ -41,13 +43,13 @@ class Planner:
 
     def __init__(
         self,
-        terms: GroundTerms | None = None,
+        terms: GroundTerms,
         *,
         declared_levels: bool = False,
         arrays_first: bool = False,
         keep_base: bool = False,
     ) -> None:
-        self._terms = terms or GroundTerms()
+        self._terms = terms
         self.clauses: dict[Clause, None] = {}
         self._declared_levels = declared_levels
         self._arrays_first = arrays_first
@@ -99,9 +101,12 @@ class Planner:
             del self._untried[function]
             if function in self._by_function and (fragment := self._fit_alone(function)):
                 self._alone[function] = fragment
-                if not fragment.conditions and self._admits(fragment):
+                if self._goes_first(fragment):
                     return fragment
-        return next((f for f in self._alone.values() if not f.conditions and self._admits(f)), None)
+        return next(filter(self._goes_first, self._alone.values()), None)
+
+    def _goes_first(self, fragment: Fragment) -> bool:
+        return fragment.is_plain and not fragment.conditions and self._admits(fragment)
 
     def other_fragment(self) -> Fragment | None:
         return next(filter(self._admits, self._other_fragments()), None)
@@ -153,6 +158,8 @@ class Planner:
             self._attempt(Monotone, clauses, function),
             self._attempt(Slope, clauses, function),
             self._attempt(Injective, clauses, function, self._spoken_of_elsewhere),
+            self._attempt(StrictlyMonotone, clauses, function),
+            self._attempt(Periodic, clauses, function),
         )
         return next((fragment for attempt in attempts for fragment in attempt), None)
 

@@ -1,21 +1,10 @@
 """Each fragment in several spellings, and a near miss for each of its conditions."""
 
 import pytest
+from locality.axioms import ONE_TO_ONE, RISES, STRICT, problem
 
 import hpilot
 
-
-def problem(sorts, axioms, query="a = a", header="", arity=1):
-    clauses = "".join(f"(FORALL x, y, z, w). {axiom};\n" for axiom in axioms.split(";"))
-    return hpilot.parse(
-        f"Extension_functions := {{(f, {arity}, 2, {sorts}), (g, 1, 1, {sorts})}}\n"
-        f"{header}\nClauses := {clauses}\nQuery := {query};"
-    )
-
-
-RISES = "x <= y --> f(x) <= f(y)"
-STRICT = "x < y --> f(x) < f(y)"
-ONE_TO_ONE = "f(x) = f(y) --> x = y"
 ORDER = "R[x, x]; R[x, y], R[y, z] --> R[x, z]; R[x, y], R[y, x] --> y = x"
 POINTS = "f(a) != f(b); f(b) != f(c); f(a) != f(c)"
 
@@ -174,7 +163,7 @@ def test_a_model_with_no_finite_description_says_so():
 
 
 def test_a_checked_model_decides_outside_the_fragments():
-    result = hpilot.solve(problem("real", f"{STRICT}; x < f(x)", "f(0) = 2; f(1) = 5"), check=True)
+    result = hpilot.solve(problem("real", f"{STRICT}; x < f(f(x))", "f(0) = 2; f(1) = 5"), check=True)
     assert (result.verdict, result.justification) == ("sat", "checked-model")
 
 

@@ -12,9 +12,10 @@ from eval.families import insertions
 from hpilot.backends.prover import Task
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
-from hpilot.ground.checker import proof
+from hpilot.ground.checker import proof, smt_provers
 from hpilot.induction.chains import LinkByLink, longest_chain
-from hpilot.locality.support.induction import by_induction
+from hpilot.induction.dialogues import Dialogues
+from hpilot.induction.sums import with_sums
 from hpilot.locality.support.ties import covering_ties
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.build import at_most, disjoin, equal, negate, substitute
@@ -65,6 +66,11 @@ def test_covering_ties_keeps_the_meaning(random):
     assert contradict([substitute(differ, with_constants(axiom))])
 
 
+def summed(axiom):
+    with Dialogues(smt_provers, Meter()) as dialogues:
+        return with_sums([axiom], axiom.functions, dialogues)[0]
+
+
 def follow_in_a_window(goals, premises):
     """At small numbers, from the instances of the premises around them."""
     window = [constant(n, INT) for n in range(-5, 6)]
@@ -82,16 +88,12 @@ def follow_in_a_window(goals, premises):
 
 
 @given(st.randoms(use_true_random=True))
-def test_a_sum_follows_from_the_instances_in_its_range(random):
+def test_a_sum_and_its_axiom_follow_from_each_other(random):
     axiom = random_axiom(random)
-    assert follow_in_a_window(by_induction(axiom), [axiom])
-
-
-@given(st.randoms(use_true_random=True))
-def test_a_sum_implies_its_axiom(random):
-    """Refinement may say `sat` by the locality of the sum alone."""
-    axiom = random_axiom(random)
-    assert follow_in_a_window([axiom], by_induction(axiom))
+    sums = summed(axiom)
+    assert follow_in_a_window(sums, [axiom])
+    # Refinement may say `sat` by the locality of the sum alone.
+    assert follow_in_a_window([axiom], sums)
 
 
 BY_INDUCTION = [
@@ -144,7 +146,7 @@ def test_a_stepwise_proof_does_not_contradict_unconfirmed_instances(monkeypatch)
     monkeypatch.setattr(refinement.Refinement, "run", lambda *_: wait_until_cancelled())
     links = "; ".join(f"(FORALL x). a{k + 1}(x) = a{k}(x) + 1" for k in range(3))
     text = f"""Clauses := (FORALL x, y). x < y --> a0(y) - a0(x) > y - x; {links};
-        (FORALL x). 0 <= x --> a0(x) >= 0;
+        (FORALL x). a0(x) != 2 * x;
         Query := p < q; a3(q) - a3(p) < 2 * (q - p);"""
     result = hpilot.solve(hpilot.parse(text), timeout=60, direct=False)
     answers = {(racer.problem, racer.answer) for racer in result.racers}

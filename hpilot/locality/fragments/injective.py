@@ -1,24 +1,49 @@
-"""Injective functions. Local if the value sort has room for all argument tuples."""
+"""Injective functions, perhaps under a guard and with bounded values.
+
+Local if the values have room for all the arguments (the pigeonhole principle, and its converse):
+the unknown points then take values that no known point has.
+"""
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.support.curves import permutation
 from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.injections import injection
+from hpilot.locality.support.intervals import LEFT, RIGHT, Interval, interval_of
 from hpilot.locality.support.neighbours import Collisions
-from hpilot.locality.support.shapes import literal_key, two_points
-from hpilot.logic.build import all_equal, as_real, equal, less, negate, shifted
+from hpilot.locality.support.shapes import (
+    Bound,
+    as_order,
+    bound_at,
+    literal_key,
+    patterns_of,
+    shared_guard,
+    two_points,
+)
+from hpilot.logic.build import (
+    all_equal,
+    at_most,
+    build,
+    equal,
+    less,
+    negate,
+    shifted,
+    substitute,
+)
+from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.problem import Clause, origins_of
-from hpilot.logic.structure import Definition, Structure, parameters_for
-from hpilot.logic.terms import Symbol, constant
-from hpilot.logic.values import BOOL, INT, REAL, Sort
+from hpilot.logic.sizes import Size, size_of
+from hpilot.logic.structure import Structure, parameters_for
+from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, constant
+from hpilot.logic.values import INT, REAL, Element, Sort, Universes
 
 
 class Injective(Fragment):
+    """`is_plain` tells that it has no guard and no bound."""
+
     name = "injective"
 
     def __init__(
@@ -28,63 +53,160 @@ class Injective(Fragment):
         spoken_of_elsewhere: Callable[[Sort, Sequence[Clause]], bool],
     ) -> None:
         super().__init__(clauses, [function])
-        self._function = function
-        positions: set[int] = set()
-        for clause in sorted(clauses, key=lambda clause: -len(clause.variables)):
-            if positions and len(clause.variables) <= len(function.domain):
-                why = f"`{function.name}` is injective, and this restricts its values as well"
-                raise Misfit(clause, why, "there may be no room for both; drop one", nearness=3)
-            positions.add(self._position(clause))
-        if len(positions) < len(function.domain):
-            raise Misfit(clauses[0], "it makes only some of the arguments equal", nearness=2)
-        sort = function.sort
-        is_plain = all(s.numeric or s.uninterpreted or s == BOOL for s in function.domain)
-        has_room = function.domain == (sort,) or (
-            is_plain
-            and (
-                sort == REAL
-                or (sort == INT and REAL not in function.domain)
-                or (sort.uninterpreted and not spoken_of_elsewhere(sort, clauses))
-            )
-        )
-        if not has_room:
-            why = f"`{function.name}` is injective, but its value sort may have no room for that"
-            raise Misfit(clauses[0], why, "give it real values", nearness=3)
+        self._function, self._point = function, parameters_for(function)
+        self._laws = [clause for clause in clauses if len(patterns_of(clause, function)) > 1]
+        if not self._laws:
+            raise Misfit(clauses[0], "it is no injectivity axiom")
+        self._guard = self._read_laws()
+        self._guards = list(self._guard.args) if self._guard.op == "and" else [self._guard]
+        self._range = interval_of(self._guards, self._point) if function.domain == (INT,) else None
+        self._bounds = [self._read_bound(clause) for clause in clauses if clause not in self._laws]
+        lowers, uppers = ([b for b in self._bounds if b.is_lower == low] for low in (True, False))
+        if lowers[1:] or uppers[1:]:
+            why = f"`{function.name}` is injective, and has several bounds on one side"
+            raise Misfit(clauses[-1], why, "keep the tightest", nearness=3)
+        self._lower, self._upper = (found[0] if found else None for found in (lowers, uppers))
+        self.is_plain = self._guard is TRUE and not self._bounds
+        is_free = function.sort.uninterpreted and not spoken_of_elsewhere(function.sort, clauses)
+        if self._bounds or not (is_free or function.domain == (function.sort,)):
+            self._require_room()
 
-    def _position(self, clause: Clause) -> int:
-        """The argument that the clause concludes to be equal."""
-        one, other = two_points(clause, self._function)
-        keys = set(map(literal_key, clause.literals))
-        for position, pair in enumerate(zip(one.args, other.args, strict=True)):
-            expected = {literal_key(negate(equal(one, other))), literal_key(equal(*pair))}
-            if keys == expected and one.free.isdisjoint(other.free):
-                return position
-        raise Misfit(clause, "it is not `f(x) = f(y) --> x = y`")
+    def _read_laws(self) -> Term:
+        """The guard that they share."""
+        positions, guarded = set(), []
+        for clause in self._laws:
+            one, other = two_points(clause, self._function)
+            keys = {literal_key(literal): literal for literal in clause.literals}
+            if not (
+                keys.pop(literal_key(negate(equal(one, other))), None)
+                and one.free.isdisjoint(other.free)
+            ):
+                raise Misfit(clause, "it is not `f(x) = f(y) --> x = y`")
+            pairs = enumerate(zip(one.args, other.args, strict=True))
+            position = next(
+                (n for n, pair in pairs if keys.pop(literal_key(equal(*pair)), None)), None
+            )
+            guards = list(map(negate, keys.values()))
+            if position is None:
+                position, guards = 0, self._without_order(clause, guards)
+            positions.add(position)
+            guarded.append((guards, one.args, other.args))
+        if len(positions) < len(self._point):
+            raise Misfit(self._laws[0], "it makes only some of the arguments equal", nearness=2)
+        guard = shared_guard(guarded, self._point)
+        if guard is None or any(patterns_of(Clause([guard], ()), self._function)):
+            why = "its two points have different guards"
+            raise Misfit(self._laws[0], why, "put the same guard on both", nearness=3)
+        return guard
+
+    def _without_order(self, clause: Clause, premises: list[Term]) -> list[Term]:
+        """The guards of `x < y --> f(x) != f(y)`, as guards of both points."""
+        orders = [order for order in map(as_order, premises) if order is not None]
+        if len(orders) != 1 or orders[0].relation != "<" or len(self._point) > 1:
+            raise Misfit(clause, "it is not `f(x) = f(y) --> x = y`")
+        (x, _, y), guards = orders[0], [premise for premise in premises if not as_order(premise)]
+        interval = interval_of(guards, [x, y])
+        return [*interval.contains(x), *interval.contains(y)] if interval else guards
+
+    def _read_bound(self, clause: Clause) -> Bound:
+        bound, name = bound_at(clause, self._function, self._point), self._function.name
+        own = {literal_key(guard) for guard in self._guards}
+        if (
+            bound is None
+            or bound.relation == "="
+            or bound.term.free
+            or not own.issuperset(map(literal_key, bound.guards))
+        ):
+            why = f"`{name}` is injective, and this is no ground bound on all its values"
+            raise Misfit(clause, why, "bound them by ground terms, under the same guard", 3)
+        return bound
+
+    def _require_room(self) -> None:
+        f, lower, upper = self._function, self._lower, self._upper
+        meaning = f"the values of the injective `{f.name}` must have room for its arguments"
+        if lower and upper:
+            guards = lower.guards + upper.guards
+            self.require(guards, lower.below(upper), [lower.clause, upper.clause], meaning)
+        most, least = _sizes(f.domain)
+        room = _sizes([f.sort])[1]
+        if lower and upper and f.sort == REAL:
+            is_implied = self._guard is TRUE and least is not None and least > Size(0, 1)
+            self.require([], less(lower.term, upper.term), self.clauses, meaning, is_implied)
+        places = None
+        if lower and upper and f.sort == INT:
+            places = shifted(build("-", (upper.term, lower.term)), 1)
+        elif most is not None and room is not None and most <= room:
+            return
+        elif room is not None and room.is_finite and room == _sizes([f.sort])[0]:
+            places = constant(room.number, INT)
+        needed = None if places is None else self._fits_into(places, most, least)
+        if needed is None:
+            why = f"`{f.name}` is injective, but its values may have no room for that"
+            raise Misfit(self._laws[0], why, "give it real values", nearness=3)
+        self.require(*needed, self.clauses, meaning)
+
+    def _fits_into(
+        self, places: Term, most: Size | None, least: Size | None
+    ) -> tuple[list[Term], Term] | None:
+        """Premises, and what they must imply for the arguments to fit; if that is known."""
+        if self._range is not None:
+            lows, highs = map(self._range.ends_towards, (LEFT, RIGHT))
+            if not (lows and highs):
+                return list(self._range.given), FALSE
+            if len(lows) == len(highs) == 1:
+                low, high = lows[0].term, highs[0].term
+                return [*self._range.given, at_most(low, high)], less(
+                    build("-", (high, low)), places
+                )
+        if self._guard is not TRUE or least is None:
+            return None
+        if not least.is_finite:
+            return [], FALSE
+        return ([], at_most(constant(least.number, INT), places)) if least == most else None
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
-        f = self._function
-        rows = terms.points(f)
-        one, other = two_points(self.clauses[0], f)
-        literals = [negate(equal(one, other)), all_equal(one.args, other.args)]
+        f, rows = self._function, terms.points(self._function)
+        one, other = two_points(self._laws[0], f)
+        guards = [
+            substitute(g, dict(zip(self._point, p.args, strict=True)))
+            for p in (one, other)
+            for g in self._guards
+        ]
+        literals = [
+            *map(negate, guards),
+            negate(equal(one, other)),
+            all_equal(one.args, other.args),
+        ]
         blocks = [Block(one.args, rows), Block(other.args, rows)]
-        return [Schema(Clause(literals, origins_of(self.clauses)), blocks, Collisions(f, rows))]
+        shortcut = Collisions(f, rows, self._point, self._guard)
+        pairs = Schema(Clause(literals, origins_of(self._laws)), blocks, shortcut)
+        return [
+            pairs,
+            *(Schema(bound.clause, [Block(self._point, rows)]) for bound in self._bounds),
+        ]
 
     def complete(self, structure: Structure) -> None:
-        f = self._function
-        table, point = structure.definition(f).table, parameters_for(f)
-        if f.domain == (f.sort,):
-            structure.define(permutation(f, table))
-        elif f.sort.numeric and (
-            f.domain == (INT,) or all(s.uninterpreted or s == BOOL for s in f.domain)
-        ):
-            beyond = math.floor(max(map(abs, table.values()), default=0)) + 1
-            if f.domain == (INT,):
-                x = as_real(point[0])
-                cases = [(less(x, constant(0, REAL)), shifted(x, -beyond))]
-                structure.define(Definition(f, point, table, cases, shifted(x, beyond)))
-            else:
-                points = itertools.product(*map(structure.universe, f.domain))
-                table = dict(zip(points, itertools.count(beyond))) | table
-                structure.define(Definition(f, point, table, (), constant(0, f.sort)))
-        else:
-            structure.define(Definition(f, point, table))
+        low, high = (b and structure.evaluate(b.term) for b in (self._lower, self._upper))
+        ends = (self._range or Interval()).ends
+        span = (
+            sorted(ends, key=lambda end: -end.side)
+            if {end.side for end in ends} == {LEFT, RIGHT} and len(ends) == 2
+            else []
+        )
+        known = [structure.evaluate(end.term) for end in span]
+        structure.define(
+            injection(self._function, self._point, self._guard, known, (low, high), structure)
+        )
+
+
+def _sizes(sorts: Sequence[Sort]) -> tuple[Size | None, Size | None]:
+    """How many tuples the sorts have at most, and at least: an uninterpreted one may be tiny."""
+    single = {sort: [Element(sort, 0)] for sort in sorts_within(sorts) if sort.uninterpreted}
+    return _product(sorts, {}), _product(sorts, single)
+
+
+def _product(sorts: Sequence[Sort], universes: Universes) -> Size | None:
+    sizes = [size for sort in sorts if (size := size_of(sort, universes)) is not None]
+    if len(sizes) < len(sorts):
+        return None
+    return Size(0, math.prod(size.number for size in sizes)) if max(sizes).is_finite else max(sizes)

@@ -13,13 +13,7 @@ from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.locality.support.monotone_laws import FALLING, FIXED, RISING, law_of
 from hpilot.locality.support.neighbours import Neighbours
-from hpilot.locality.support.shapes import (
-    Bound,
-    as_bound,
-    has_distinct_variables,
-    literal_key,
-    patterns_of,
-)
+from hpilot.locality.support.shapes import Bound, bound_at, literal_key, patterns_of
 from hpilot.logic import build
 from hpilot.logic.build import at_most, conjoin, disjoin
 from hpilot.logic.linear import Linear
@@ -51,13 +45,8 @@ class Monotone(Fragment):
         self._require_monotone(uppers, FALLING)
 
     def _read_bound(self, clause: Clause) -> Bound:
-        (pattern,) = patterns_of(clause, self._function)
-        bound = None
-        if has_distinct_variables(pattern) and pattern.free == clause.body.free:
-            moved = clause.substituted(dict(zip(pattern.args, self._point, strict=True)))
-            bound = as_bound(moved, self._function(*self._point))
-        name = self._function.name
-        if bound is None or bound.strict or clause.body.quantified:
+        bound, name = bound_at(clause, self._function, self._point), self._function.name
+        if bound is None or bound.strict:
             why = (
                 f"`{name}` is monotone, and this is no bound `s(x) <= {name}(x)` of its value sort"
             )

@@ -1,165 +1,314 @@
-"""Strictly monotone and Lipschitz functions: bounds on the slope between any two points.
+"""Strictly monotone, Lipschitz and convex functions of one number, with linear bounds on their
+values. Each axiom may be confined to an interval.
 
-Local if some slope meets all the bounds. The slope between two points of the interpolation is
-an average of slopes between known neighbours, so it meets them too.
+They are local by linear interpolation. The ends of the intervals are made known points, so that
+the same axioms hold all along the line between two neighbours. Such a line keeps the linear bounds
+that hold at its ends, and the slope between any two points is an average of slopes between
+neighbours. Beyond the last point some slope must meet all the bounds: the side condition.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.support.curves import interpolation
-from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.convexity import CONVEX, Curvature, read_curvature
+from hpilot.locality.support.curves import Knot, Limit, through_knots
+from hpilot.locality.support.ground_terms import GroundTerms, Row
+from hpilot.locality.support.intervals import LEFT, RIGHT, End, Interval
 from hpilot.locality.support.neighbours import Neighbours
-from hpilot.locality.support.shapes import Bound, as_order, mentions, two_points
-from hpilot.logic.build import at_most, build, negate, normalised, promoted, shifted
-from hpilot.logic.linear import Linear
-from hpilot.logic.problem import Clause
+from hpilot.locality.support.shapes import Bound, patterns_of, shared_guard
+from hpilot.locality.support.slopes import (
+    Line,
+    SlopeBound,
+    distinct_bounds,
+    read_line,
+    read_slope,
+    related,
+    rise_over,
+)
+from hpilot.logic.build import (
+    at_most,
+    build,
+    conjoin,
+    equal,
+    less,
+    negate,
+    normalised,
+    promoted,
+    shifted,
+    substitute,
+)
+from hpilot.logic.linear import Linear, is_numeral
+from hpilot.logic.problem import Clause, Origin
 from hpilot.logic.structure import Structure
-from hpilot.logic.terms import Symbol, Term
-from hpilot.logic.values import INT, Value, ratio
-from hpilot.logic.walk import subterms
+from hpilot.logic.terms import TRUE, Symbol, Term, constant, variable
+from hpilot.logic.values import BOOL, INT, REAL
+
+_FLIPPED = str.maketrans("<>", "><")
 
 
 class Slope(Fragment):
+    """`is_plain` tells that it has only bounds on the slope, which hold everywhere.
+
+    At an open end the function may jump. Its limit there is one more unknown, and is a known point
+    like the others, except that no bound on it is strict.
+    """
+
     name = "slope"
 
     def __init__(self, clauses: Sequence[Clause], function: Symbol) -> None:
         super().__init__(clauses, [function])
-        self._function = function
-        if len(function.domain) != 1 or not (function.sort.numeric and function.domain[0].numeric):
+        self._function = f = function
+        if len(f.domain) != 1 or not (f.sort.numeric and f.domain[0].numeric):
             raise Misfit(clauses[0], "a slope needs one number as argument, and one as value")
-        pairs = sorted(clauses, key=lambda clause: -len(clause.variables))
-        self._ends: list[tuple[Term, Term]] = []
-        self._bounds: list[Bound] = []
-        for clause in pairs:
-            if self._bounds and len(clause.variables) == 1:
-                why = (
-                    f"`{function.name}` has a bounded slope, and this restricts its values as well"
+        self._x = variable("x", f.domain[0])
+        calls = {clause: patterns_of(clause, f) for clause in clauses}
+        slopes = [read_slope(clause, f) for clause in clauses if len(calls[clause]) == 2]
+        curvatures = [read_curvature(clause, f) for clause in clauses if len(calls[clause]) > 2]
+        if curvatures[1:] or not (slopes or curvatures):
+            raise Misfit(clauses[0], "it is not the one axiom on a slope or a curvature")
+        self._lines = [read_line(c, calls[c][0]) for c in clauses if len(calls[c]) == 1]
+        self._slopes = distinct_bounds(slopes)
+        self._curvature: Curvature | None = None
+        self._admitted = TRUE
+        if any(slope.interval is None for slope in slopes):
+            self._read_other_guards(slopes)
+        self.is_plain = not (curvatures or self._lines or any(s.bound.guards for s in slopes))
+        if curvatures:
+            self._read_curvature(curvatures[0])
+        for way in (RIGHT, LEFT):
+            self._require_a_slope(way)
+        self._limits = {
+            side: Symbol("limit", f.domain, f.sort, f.level, True) for side in (RIGHT, LEFT)
+        }
+
+    def _read_other_guards(self, slopes: Sequence[SlopeBound]) -> None:
+        """Any guard will do if all axioms have it: the lines skip the points that fail it."""
+        guard = shared_guard([(s.bound.guards, [s.x], [s.y]) for s in slopes], [self._x])
+        if guard is None or len(slopes) < len(self.clauses):
+            clause = next(slope.bound.clause for slope in slopes if slope.interval is None)
+            why = "its guards are neither an interval, nor the same for both points and all axioms"
+            raise Misfit(clause, why, "guard it by bounds on the two points", nearness=3)
+        self._admitted = guard
+        self._slopes = [slope._replace(interval=Interval()) for slope in self._slopes]
+
+    def _read_curvature(self, curvature: Curvature) -> None:
+        self.name = "convex" if curvature.sign == CONVEX else "concave"
+        interval, clause = curvature.interval, curvature.clause
+        if any(end.is_open and end not in interval.ends for end in self._ends()):
+            why = f"`{self._function.name}` is {self.name}, and another axiom on it has an open end"
+            raise Misfit(clause, why, "write `<=` in that axiom's guard", nearness=3)
+        if curvature.weight is not None:
+            # Such a function need not be convex at irrational ratios, so no refutation may say so.
+            is_convex = Symbol(f"is_{self.name}", (), BOOL, hidden=True)()
+            meaning = f"`{self._function.name}` must be {self.name} at irrational ratios too"
+            self.require([], is_convex, [clause], meaning, implied=False)
+            interval = interval._replace(given=[*interval.given, is_convex])
+        self._curvature = curvature._replace(interval=interval)
+        # A chord that is steeper than a line above a convex function would cross it in the end.
+        x, y, f = self._x, variable("y", self._x.sort), self._function
+        for way, line in itertools.product((RIGHT, LEFT), self._lines):
+            is_outside = line.bound.is_upper if curvature.sign == CONVEX else line.bound.is_lower
+            if is_outside and not (interval.ends_towards(way) or line.interval.ends_towards(way)):
+                where = interval._replace(given=[*interval.given, *line.interval.given])
+                relation = "<=" if way == curvature.sign else ">="
+                guards = [*where.contains(x), *where.contains(y)]
+                rise = related(build("-", (f(y), f(x))), relation, rise_over(line.slope, x, y))
+                origins = [*clause.origins, *line.bound.clause.origins]
+                derived = _clause([less(x, y), *guards], rise, origins, "their bound on the slope")
+                self._slopes.append(
+                    SlopeBound(Bound(guards, relation, line.slope, derived), x, y, where)
                 )
-                raise Misfit(clause, why, "there may be no room for both; drop one", nearness=3)
-            bound, ends = self._read(clause)
-            # `abs` spells each bound twice, for x <= y and for y < x.
-            if all(bound[1:3] != known[1:3] for known in self._bounds):
-                self._bounds.append(bound)
-                self._ends.append(ends)
-        for lower, upper in itertools.permutations(self._bounds, 2):
+
+    def _ends(self) -> list[End]:
+        parts: list[SlopeBound | Line | Curvature | None] = [
+            *self._slopes,
+            *self._lines,
+            self._curvature,
+        ]
+        return list(dict.fromkeys(e for p in parts if p and p.interval for e in p.interval.ends))
+
+    def _far_bounds(self, way: int) -> Iterator[tuple[Bound, Line | None]]:
+        """The bounds on the slope beyond all known points, each with its line if it has one."""
+        for bound, _, _, interval in self._slopes:
+            if interval is not None and not interval.ends_towards(way):
+                yield bound._replace(guards=list(interval.given)), None
+        for line in (line for line in self._lines if not line.interval.ends_towards(way)):
+            relation = f"{line.bound.relation[0]}=".replace("==", "=")
+            relation = relation if way == RIGHT else relation.translate(_FLIPPED)
+            yield Bound(list(line.interval.given), relation, line.slope, line.bound.clause), line
+
+    def _require_a_slope(self, way: int) -> None:
+        meaning = f"some slope must meet all the bounds on `{self._function.name}`"
+        pairs = itertools.permutations(self._far_bounds(way), 2)
+        for (lower, one), (upper, other) in pairs if way == RIGHT or not self.is_plain else ():
             if lower.is_lower and upper.is_upper:
-                meaning = f"some slope must meet all the bounds on `{function.name}`"
-                self.require([], lower.below(upper), (lower.clause, upper.clause), meaning)
-
-    def _read(self, clause: Clause) -> tuple[Bound, tuple[Term, Term]]:
-        """The clause as a bound on the slope, and its x and y."""
-        f = self._function
-        patterns = two_points(clause, f)
-        about = [literal for literal in clause.literals if mentions(literal, *patterns)]
-        orders = [as_order(negate(literal)) for literal in clause.literals if literal not in about]
-        if len(about) != 1 or len(orders) != 1 or orders[0] is None or orders[0].relation == "=":
-            why = "it compares two values, but not under the one premise `x < y`"
-            raise Misfit(clause, why, "drop the other guards", nearness=1)
-        x, order, y = orders[0]
-        relation, slope = self._compared_with(clause, about[0], x, y)
-        if relation in ("<", ">") and order == "<=":
-            why = "it is strict even where x = y"
-            raise Misfit(clause, why, "write `x < y` as its premise", nearness=3)
-        if f.sort == INT and not (x.sort == INT and slope.integral):
-            why = f"`{f.name}` has int values, but its argument or its slope is not an int"
-            raise Misfit(clause, why, "give it real values", nearness=3)
-        if f.sort == INT and relation in ("<", ">"):
-            # By induction on y - x. Without it f(0) = 0, f(2) = 1 would leave no room for f(1).
-            slope = slope.shifted(1 if relation == ">" else -1)
-            run = normalised(build("*", (slope.term(INT), build("-", (y, x)))))
-            rise = build("-", (f(y), f(x)))
-            stronger = at_most(run, rise) if relation == ">" else at_most(rise, run)
-            literals = [stronger if part is about[0] else part for part in clause.literals]
-            clause, relation = (
-                Clause(literals, clause.origins, "summed over the ints"),
-                f"{relation}=",
-            )
-        return Bound([], relation, slope.term(f.sort), clause), (x, y)
-
-    def _compared_with(self, clause: Clause, literal: Term, x: Term, y: Term) -> tuple[str, Linear]:
-        """The relation and the c of `f(y) - f(x) relation c * (y - x)`."""
-        why = "it does not compare f(y) - f(x) with c * (y - x) for a ground c"
-        misfit = Misfit(clause, why, nearness=2)
-        atom = literal.args[0] if literal.op == "not" else literal
-        if (atom.op not in ("<=", "<") and literal.op != "=") or not atom.args[0].sort.numeric:
-            raise misfit
-        left, relation = Linear.of(build("-", atom.args)), atom.op
-        if atom is not literal:
-            left, relation = left.times(-1), "<" if relation == "<=" else "<="
-        if left.offset == 1 and relation == "<=" and left.integral:
-            left, relation = left.shifted(-1), "<"
-        f_x, f_y = self._function(x), self._function(y)
-        weight = left.atoms.get(f_y, 0)
-        factors = _coefficients(left.without(f_x, f_y), (x, y))
-        if not weight or left.atoms.get(f_x) != -weight or left.offset or factors is None:
-            raise misfit
-        imbalance = factors[x].plus(factors[y])
-        if imbalance.atoms or imbalance.offset:
-            raise misfit
-        return relation.replace("<", ">") if weight < 0 else relation, factors[x].times(
-            ratio(1, weight)
-        )
+                # A curve can approach a line for ever, and always be steeper than it.
+                fits = at_most(lower.term, upper.term) if one or other else lower.below(upper)
+                guards, clauses = lower.guards + upper.guards, (lower.clause, upper.clause)
+                self.require(guards, fits, clauses, meaning, implied=self._admitted is TRUE)
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
-        rows = terms.points(self._function)
-        terms.add(bound.term for bound in self._bounds)
-        pairs = zip(self._bounds, self._ends, strict=True)
-        # The steepest line that is allowed; with no upper bound, one above the lower.
-        steepest = max(self._bounds, key=lambda bound: bound.is_upper)
-        slope = shifted(steepest.term, 0 if steepest.is_upper else 1)
-        if steepest.relation == "<":
-            slope = shifted(slope, -1)
-        return [
+        f = self._function
+        terms.add(slope.bound.term for slope in self._slopes)
+        if not self.is_plain:
+            terms.add(map(f, self._further_points(terms)))
+        if self._curvature and f.sort == INT:  # int slopes between the points need these
+            terms.add([f(shifted(point, 1)) for (point,) in terms.points(f)])
+        rows = terms.points(f)
+        schemas = [
             Schema(
-                bound.clause,
-                [Block([x], rows), Block([y], rows)],
-                Neighbours(self._function, rows, x, slope=slope),
+                s.bound.clause, [Block([s.x], rows), Block([s.y], rows)], self._shortcut(s, rows)
             )
-            for bound, (x, y) in pairs
+            for s in self._slopes
+        ]
+        schemas += [Schema(line.bound.clause, [Block([line.x], rows)]) for line in self._lines]
+        schemas += [Schema(clause, [Block([self._x], rows)]) for clause in self._strict_bounds()]
+        limits = [
+            (end.term, constant(end.side, INT), self._limits[end.side](end.term))
+            for end in self._ends()
+            if end.is_open
+        ]
+        points: list[Row] = (
+            [(point, constant(0, INT), f(point)) for (point,) in rows]
+            if limits or self._curvature
+            else []
+        )
+        schemas += self._at_limits(limits, [*points, *limits]) if limits else ()
+        return schemas + (
+            self._chords(self._curvature, [*points, *limits]) if self._curvature else []
+        )
+
+    def _further_points(self, terms: GroundTerms) -> Iterator[Term]:
+        """The ends; and beside an open end a point, so that no line joins two limits."""
+        ends = self._ends()
+        yield from (end.term for end in ends)
+        for end in (end for end in ends if end.is_open or self._curvature):
+            yield from (shifted(end.term, step) for step in (1, -1))
+        for one, other in itertools.combinations([end.term for end in ends if end.is_open], 2):
+            yield normalised(build("/", (build("+", (one, other)), constant(2, REAL))))
+        if not (ends or terms.points(self._function)):
+            yield constant(0, self._x.sort)
+
+    def _shortcut(self, slope: SlopeBound, rows: Sequence[Row]) -> Neighbours:
+        # The steepest line that is allowed; with no upper bound, one above the lower.
+        steepest = max((other.bound for other in self._slopes), key=lambda bound: bound.is_upper)
+        line = shifted(
+            steepest.term, -1 if steepest.relation == "<" else 0 if steepest.is_upper else 1
+        )
+        guard = conjoin([self._admitted, *(slope.interval or Interval()).contains(self._x)])
+        return Neighbours(self._function, rows, self._x, guard, line)
+
+    def _strict_bounds(self) -> Iterator[Clause]:
+        """A function that is for ever steeper than a line that bounds it never touches it."""
+        x = self._x
+        for way in (RIGHT, LEFT):
+            for slope, (bound, line) in itertools.product(self._slopes, self._far_bounds(way)):
+                is_opposed = bound.is_upper if slope.bound.is_lower else bound.is_lower
+                interval = slope.interval or Interval()
+                if line and is_opposed and slope.bound.strict and not interval.ends_towards(way):
+                    guards = [*interval.contains(x), *line.interval.contains(x)]
+                    touches = equal(self._function(x), substitute(line.bound.term, {line.x: x}))
+                    origins = [*slope.bound.clause.origins, *bound.clause.origins]
+                    premises = [equal(slope.bound.term, line.slope), *guards]
+                    yield _clause(premises, negate(touches), origins, "their strict bound")
+
+    def _generic_points(self, names: str) -> list[Row]:
+        """Variables for a place, the side of it that a limit is taken from, and the value."""
+        f = self._function
+        return [
+            (
+                variable(n, self._x.sort),
+                variable(f"side_{n}", INT),
+                variable(f"{f.name}_{n}", f.sort),
+            )
+            for n in names
         ]
 
+    def _at_limits(self, limits: Sequence[Row], points: Sequence[Row]) -> Iterator[Schema]:
+        first, second = (x, s, v), (y, t, w) = self._generic_points("xy")
+        note = "its limit at an open end"
+        for bound, own, _, interval in self._lines:
+            loose = related(
+                v, f"{bound.relation[0]}=".replace("==", "="), substitute(bound.term, {own: x})
+            )
+            clause = _clause(interval.contains(x, s), loose, bound.clause.origins, note)
+            yield Schema(clause, [Block(first, limits)])
+        for bound, _, _, where in self._slopes:
+            guards = [*where.contains(x, s), *where.contains(y, t)] if where else []
+            rise, run = build("-", (w, v)), rise_over(bound.term, x, y)
+            cases = [
+                ([less(x, y)], bound.relation),
+                ([equal(x, y), less(s, t)], f"{bound.relation[0]}=".replace("==", "=")),
+            ]
+            for (order, relation), rows in itertools.product(
+                cases, [(limits, points), (points, limits)]
+            ):
+                clause = _clause(
+                    [*order, *guards], related(rise, relation, run), bound.clause.origins, note
+                )
+                yield Schema(clause, [Block(first, rows[0]), Block(second, rows[1])])
+
+    def _chords(self, curvature: Curvature, points: Sequence[Row]) -> list[Schema]:
+        """The slope from x to y is at most that from y to z (the three chords lemma)."""
+        sign, interval, source, weight = curvature
+        generic = (x, s, u), (y, _, v), (z, t, w) = self._generic_points("xyz")
+
+        def scaled(rise: tuple[Term, Term], run: tuple[Term, Term]) -> Term:
+            return build("*", promoted([build("-", rise), build("-", run)]))
+
+        def schema(premises: list[Term], conclusion: Term, rows: Sequence[Row]) -> Schema:
+            clause = _clause(premises, conclusion, source.origins, "its form for any three points")
+            return Schema(clause, [Block(variables, rows) for variables in generic])
+
+        inside = [less(x, y), less(y, z), *interval.contains(x, s), *interval.contains(z, t)]
+        bends = at_most(*(scaled((v, u), (z, y)), scaled((w, v), (y, x)))[::sign])
+        schemas = [schema(inside, bends, points)]
+        if weight is not None:
+            is_convex = interval.given[-1]
+            inside = [guard for guard in inside if guard is not is_convex]
+            for share in dict.fromkeys([weight, 1 - weight]):
+                place, value = (
+                    Linear({a: share, b: 1 - share}).term(REAL) for a, b in ((x, z), (u, w))
+                )
+                schemas.append(
+                    schema([*inside, equal(y, place)], at_most(*(v, value)[::sign]), points)
+                )
+            if all(is_numeral(point[0]) for point in points):
+                rational = Clause([is_convex], source.origins, "its form for rational points")
+                schemas.append(Schema(rational, [Block([self._x], [points[0][:1]])]))
+        return schemas
+
     def complete(self, structure: Structure) -> None:
-        limits = [(bound, structure.evaluate(bound.term)) for bound in self._bounds]
-
-        def fits(slope: Value) -> bool:
-            return all(
-                not bound.strict if slope == limit else
-                not bound.is_upper if slope > limit else not bound.is_lower
-                for bound, limit in limits
-            )  # fmt: skip
-
-        values = [limit for _, limit in limits]
-        trials = [0, 1, -1, *(value + step for step in (0, 1, -1) for value in values)]
-        trials += [ratio(a + b, 2) for a, b in itertools.combinations(values, 2)]
-        table = structure.definition(self._function).table
-        structure.define(interpolation(self._function, table, next(filter(fits, trials), 0)))
-
-
-def _coefficients(sum_: Linear, variables: Sequence[Term]) -> dict[Term, Linear] | None:
-    """The ground factor of each variable, if the sum holds nothing else."""
-    found = {variable: Linear({}) for variable in variables}
-    for atom, weight in sum_.atoms.items():
-        factors = [t for t in subterms([atom], lambda t: t.op == "*") if t.op != "*"]
-        moving = [factor for factor in factors if factor.free]
-        if len(moving) != 1 or _occurrences(atom) != len(factors):
-            return None
-        ground = [factor for factor in factors if not factor.free]
-        scale = Linear.of(build("*", promoted(ground))) if ground else Linear({}, 1)
-        inner = Linear.of(moving[0])
-        if inner.offset or not inner.atoms.keys() <= found.keys():
-            return None
-        for variable, factor in inner.atoms.items():
-            found[variable] = found[variable].plus(scale, weight * factor)
-    return found
+        f, value_of = self._function, structure.evaluate
+        table = structure.definition(f).table
+        inside = {x: y for (x,), y in table.items() if value_of(self._admitted, {self._x: x})}
+        limits = {
+            (value_of(end.term), end.side): value_of(self._limits[end.side](end.term))
+            for end in self._ends()
+            if end.is_open
+        }
+        knots = [
+            Knot(x, limits.get((x, LEFT), y), y, limits.get((x, RIGHT), y))
+            for x, y in sorted(inside.items()) or [(0, 0)]
+        ]
+        far: dict[int, list[Limit]] = {RIGHT: [], LEFT: []}
+        for way, last in ((RIGHT, knots[-1]), (LEFT, knots[0])):
+            for bound, line in self._far_bounds(way):
+                if all(map(value_of, bound.guards)):
+                    gap = line and abs(value_of(line.bound.term, {line.x: last.x}) - last.value)
+                    far[way].append(Limit(bound.relation, value_of(bound.term), gap))
+        sign, where = self._curvature[:2] if self._curvature else (0, Interval())
+        is_curved = all(map(value_of, where.given))
+        bent = [way for way in (RIGHT, LEFT) if not where.ends_towards(way)]
+        definition = through_knots(f, knots, far, sign * is_curved, bent)
+        definition.table |= {point: y for point, y in table.items() if point[0] not in inside}
+        structure.define(definition)
 
 
-def _occurrences(product: Term) -> int:
-    """The number of factors, repeated ones included."""
-    counts: dict[Term, int] = {}
-    for term in subterms([product], lambda t: t.op == "*"):
-        counts[term] = sum(counts[factor] for factor in term.args) if term.op == "*" else 1
-    return counts[product]
+def _clause(
+    premises: Sequence[Term], conclusion: Term, origins: Sequence[Origin], note: str
+) -> Clause:
+    return Clause([*map(negate, premises), conclusion], origins, note)

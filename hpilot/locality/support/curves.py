@@ -1,8 +1,10 @@
-"""Total functions through known points: steps, straight lines, and permutations."""
+"""Total functions through known points: steps, lines, hyperbolas, and permutations."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from hpilot.logic.build import as_real, at_most, build, conjoin, less, normalised
 from hpilot.logic.structure import Definition, Table, parameters_for
@@ -35,18 +37,102 @@ def steps(function: Symbol, table: Table, from_below: bool = True) -> Definition
     return Definition(function, parameters, {}, cases[:-1], cases[-1][1])
 
 
+class Knot(NamedTuple):
+    """A known point of a curve, with the limits from its left and its right."""
+
+    x: Value
+    before: Value
+    value: Value
+    after: Value
+
+
+class Limit(NamedTuple):
+    """A bound on the slope beyond the last knot. If it is the slope of a line that the curve must
+    not cross, `gap` is the distance to that line at the knot."""
+
+    relation: str
+    slope: Value
+    gap: Value | None = None
+
+    def allows(self, slope: Value) -> bool:
+        side = "=" if slope == self.slope else ">" if slope > self.slope else "<"
+        return side in self.relation
+
+
 def interpolation(function: Symbol, table: Table, end_slope: Value) -> Definition:
     """Straight lines between the points, rounded down for ints, and `end_slope` beyond them."""
+    knots = [Knot(x, y, y, y) for (x,), y in sorted(table.items()) or [((0,), 0)]]
+    return through_knots(function, knots, dict.fromkeys((1, -1), (Limit("=", end_slope),)))
+
+
+def through_knots(
+    function: Symbol,
+    knots: Sequence[Knot],
+    far: Mapping[int, Sequence[Limit]],
+    curvature: int = 0,
+    curved_ends: Sequence[int] = (),
+) -> Definition:
+    """Straight lines between the knots, and beyond them what the limits `far` allow: at 1 for the
+    right, and at -1 for the left. A `curvature` of 1 or -1 is kept, also towards `curved_ends`."""
     (x,) = parameters = parameters_for(function)
-    points = sorted((point[0], value) for point, value in table.items()) or [(0, 0)]
-    slopes = [ratio(fb - fa, b - a) for (a, fa), (b, fb) in itertools.pairwise(points)]
-    cases = []
-    for (end, value), slope, following in zip(
-        points, [end_slope, *slopes], [*slopes, end_slope], strict=True
-    ):
-        if slope != following:
-            cases.append((less(x, constant(end, x.sort)), _line(function, x, end, value, slope)))
-    return Definition(function, parameters, {}, cases, _line(function, x, *points[-1], end_slope))
+    if curvature and function.sort == INT:
+        knots = _with_int_slopes(knots, curvature)
+    slopes = [ratio(b.before - a.after, b.x - a.x) for a, b in itertools.pairwise(knots)]
+    tails = {}
+    for way, last in ((1, -1), (-1, 0)):
+        limits = list(far[way])
+        if curvature and slopes and way in curved_ends:
+            limits.append(Limit(">=" if way == curvature else "<=", slopes[last]))
+        tails[way] = _tail(function, x, knots[last], way, limits)
+    lines = [
+        _line(function, x, k.x, k.after, slope) for k, slope in zip(knots, slopes, strict=False)
+    ]
+    pieces = itertools.pairwise([tails[-1], *lines, tails[1]])
+    cases = [
+        (less(x, constant(knot.x, x.sort)), piece)
+        for knot, (piece, following) in zip(knots, pieces, strict=True)
+        if piece is not following
+    ]
+    jumps: Table = {(knot.x,): knot.value for knot in knots if knot.value != knot.after}
+    return Definition(function, parameters, jumps, cases, tails[1])
+
+
+def _with_int_slopes(knots: Sequence[Knot], curvature: int) -> list[Knot]:
+    """Rounding a line would not keep it convex. So it bends once, between the two nearest ints."""
+    bent = [knots[0]]
+    for start, end in itertools.pairwise(knots):
+        slope, steeper = divmod(end.value - start.value, end.x - start.x)
+        if steeper:
+            run = end.x - start.x - steeper if curvature > 0 else steeper
+            value = start.value + run * (slope + (curvature < 0))
+            bent.append(Knot(start.x + run, value, value, value))
+        bent.append(end)
+    return bent
+
+
+def _tail(function: Symbol, x: Term, last: Knot, way: int, limits: Sequence[Limit]) -> Term:
+    start, slopes = last.after if way > 0 else last.before, [limit.slope for limit in limits]
+    trials = [0, 1, -1, *(slope + step for step in (0, 1, -1) for slope in slopes)]
+    trials += [ratio(a + b, 2) for a, b in itertools.combinations(slopes, 2)]
+    for slope in trials:
+        if all(limit.allows(slope) for limit in limits):
+            return _line(function, x, last.x, start, slope)
+    # The slope must stay strictly beyond that of a line that may not be crossed: a hyperbola.
+    for strict in (limit for limit in limits if limit.relation in ("<", ">")):
+        side = 1 if strict.relation == ">" else -1
+        others = [limit for limit in limits if not limit.allows(limit.slope + side)]
+        gaps = [limit.gap for limit in others if limit.slope == strict.slope]
+        if gaps and all(gaps):
+            gap = min(gap for gap in gaps if gap)
+            room = [
+                abs(other.slope - strict.slope) for other in others if other.slope != strict.slope
+            ]
+            width = ratio(gap, min([1, *(ratio(some, 2) for some in room)]))
+            distance = _line(function, x, last.x, width, way)
+            approach = build("/", (constant(side * way * gap * width, REAL), distance))
+            asymptote = _line(function, x, last.x, start + side * way * gap, strict.slope)
+            return build("-", (asymptote, approach))
+    return _line(function, x, last.x, start, 0)  # a side condition fails, so this is only a guess
 
 
 def _line(function: Symbol, x: Term, through: Value, value: Value, slope: Value) -> Term:

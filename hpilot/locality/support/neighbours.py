@@ -19,6 +19,11 @@ def _adjacent(order: Sequence[int]) -> Pairs:
     return [pair for a, b in itertools.pairwise(order) for pair in ((a, b), (b, a))]
 
 
+def _rank(value: Value) -> Value:
+    """Values of a base theory are terms, which have no order but their age."""
+    return value.serial if isinstance(value, Term) else value
+
+
 class Neighbours:
     """For a function of one ordered argument. `guard`, a formula in `end`, says which points
     count. `slope` is that of a straight line that would satisfy the axiom, if there is one."""
@@ -74,21 +79,24 @@ class Neighbours:
             ]
             yield [equal(heights[0], height) for height in heights[1:]], []
 
-    hunches = guesses
-
 
 class Collisions:
     """For an injective function: only points with one value can clash."""
 
-    def __init__(self, function: Symbol, rows: Sequence[Row]) -> None:
+    def __init__(
+        self, function: Symbol, rows: Sequence[Row], point: Sequence[Term], guard: Term
+    ) -> None:
         self._rows = rows
         self._values = [function(*row) for row in rows]
+        self._guards = [substitute(guard, dict(zip(point, row, strict=True))) for row in rows]
 
     def _by_value(self, evaluate: Evaluate) -> list[int]:
-        def key(number: int) -> list[Value]:
-            return [evaluate(term) for term in (self._values[number], *self._rows[number])]
+        """The points that the guard admits."""
 
-        return sorted(range(len(self._rows)), key=key)
+        def key(number: int) -> list[Value]:
+            return [_rank(evaluate(term)) for term in (self._values[number], *self._rows[number])]
+
+        return sorted((n for n, guard in enumerate(self._guards) if evaluate(guard)), key=key)
 
     def suspects(self, evaluate: Evaluate) -> Pairs:
         return list(itertools.pairwise(self._by_value(evaluate)))
@@ -96,9 +104,8 @@ class Collisions:
     def guesses(self, evaluate: Evaluate) -> Iterator[tuple[list[Term], Pairs]]:
         """Keep the values in their order, or put them in that of the arguments."""
         if self._values[0].sort.numeric:
-            by_point = sorted(range(len(self._rows)), key=lambda n: [*map(evaluate, self._rows[n])])
-            for order in (self._by_value(evaluate), by_point):
+            by_value = self._by_value(evaluate)
+            by_point = sorted(by_value, key=lambda n: [_rank(evaluate(x)) for x in self._rows[n]])
+            for order in (by_value, by_point):
                 links = itertools.pairwise(self._values[n] for n in order)
                 yield list(itertools.starmap(at_most, links)), list(itertools.pairwise(order))
-
-    hunches = guesses

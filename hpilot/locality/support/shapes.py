@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hpilot.locality.fragment import Misfit
-from hpilot.logic.build import at_most, less, negate
+from hpilot.logic.build import at_most, conjoin, less, negate, substitute
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term
@@ -72,6 +73,32 @@ def as_bound(clause: Clause, value: Term) -> Bound | None:
     return Bound(guards, relation, limit.term(value.sort), clause)
 
 
+def bound_at(clause: Clause, function: Symbol, point: Sequence[Term]) -> Bound | None:
+    """A clause with one call of the function, on all its variables, as a bound at the point."""
+    (pattern,) = patterns_of(clause, function)
+    if clause.body.quantified or not has_distinct_variables(pattern):
+        return None
+    moved = clause.substituted(dict(zip(pattern.args, point, strict=True)))
+    return as_bound(moved, function(*point)) if pattern.free == clause.body.free else None
+
+
+def shared_guard(
+    guarded: Sequence[tuple[Sequence[Term], Sequence[Term], Sequence[Term]]], point: Sequence[Term]
+) -> Term | None:
+    """Each entry has the guards of a clause, and its two points. If all guard each point alike and
+    by itself, this is that guard, said of `point`."""
+    found: list[dict[object, Term]] = []
+    for guards, *ends in guarded:
+        if not all(any(guard.free <= set(end) for end in ends) for guard in guards):
+            return None
+        for end in ends:
+            mapping = dict(zip(end, point, strict=True))
+            own = [substitute(guard, mapping) for guard in guards if guard.free <= set(end)]
+            found.append({literal_key(guard): guard for guard in own})
+    is_shared = all(other.keys() == found[0].keys() for other in found)
+    return conjoin(found[0].values()) if is_shared else None
+
+
 class Order(NamedTuple):
     """A premise `low relation high` between two variables; the relation is `<=`, `<` or `=`."""
 
@@ -111,9 +138,7 @@ def two_points(clause: Clause, function: Symbol) -> tuple[Term, Term]:
     if len(patterns) != 2 or clause.body.quantified:
         raise Misfit(clause, f"it does not compare `{name}` at exactly two points")
     if not all(map(has_distinct_variables, patterns)):
-        why = f"it relates `{name}` at two points, and an argument is not a plain variable"
-        mend = "if it says that neighbours are in order, relate any two points instead"
-        raise Misfit(clause, why, mend, nearness=2)
+        raise Misfit(clause, f"it relates `{name}` at two points that are not plain variables")
     if clause.body.free != patterns[0].free | patterns[1].free:
         raise Misfit(clause, f"it has a variable that is no argument of `{name}`", nearness=1)
     return patterns[0], patterns[1]
