@@ -163,7 +163,9 @@ def test_a_model_with_no_finite_description_says_so():
 
 
 def test_a_checked_model_decides_outside_the_fragments():
-    result = hpilot.solve(problem("real", f"{STRICT}; x < f(f(x))", "f(0) = 2; f(1) = 5"), check=True)
+    result = hpilot.solve(
+        problem("real", f"{STRICT}; x < f(f(x))", "f(0) = 2; f(1) = 5"), check=True
+    )
     assert (result.verdict, result.justification) == ("sat", "checked-model")
 
 
