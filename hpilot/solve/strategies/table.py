@@ -10,6 +10,7 @@ from hpilot.solve.strategies.finite import FiniteModels
 from hpilot.solve.strategies.heaps import HeapModels
 from hpilot.solve.strategies.inductive import Inductive
 from hpilot.solve.strategies.paths import PathInduction
+from hpilot.solve.strategies.periodic import PeriodicModels
 from hpilot.solve.strategies.reduced import Reduced
 from hpilot.solve.strategies.refined import Refined
 from hpilot.solve.strategies.stepwise import Stepwise
@@ -20,6 +21,7 @@ STRATEGIES: list[type[Strategy]] = [
     Direct,
     Refined,
     Inductive,
+    PeriodicModels,
     Stepwise,
     FiniteModels,
     HeapModels,
