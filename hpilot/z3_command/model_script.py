@@ -17,7 +17,7 @@ _ELEMENT_IN_MODEL = re.compile(
     rf' *\(define-fun {_ELEMENT}\d+ \(\) .*\n.*\)\n|{_ELEMENT}\d+ -> [^\n"]*\n?'
 )
 _SOLVE_EQUATIONS = "(check-sat-using (then macro-finder solve-eqs (using-params smt :mbqi true)))"
-_ABOUT_SORTS = ("set-logic", "declare-sort", "define-sort", "declare-datatype", "declare-datatypes")
+_ABOUT_SORTS = ("declare-sort", "define-sort", "declare-datatype", "declare-datatypes")
 
 
 def has_labels(command: Command) -> bool:
@@ -50,7 +50,9 @@ class ModelScript:
         self._macros: list[Command] = []
         for command in filter(declares, in_force):
             name = command.words[0] if command.words else ""
-            if command.name in _ABOUT_SORTS:
+            if command.name == "set-logic":
+                self._opening.append(_written("set-logic", _wider_logic(name)))
+            elif command.name in _ABOUT_SORTS:
                 self._opening.append(carriers.get(name, command))
             elif name not in defined or command.name in ("define-fun", "define-const"):
                 is_macro = command.name.startswith("define-")
@@ -105,6 +107,15 @@ class ModelScript:
             elif ":named" in assertion.text:
                 commands.append(for_its_names(assertion))
         return [*commands, _written("check-sat-assuming", assumed)]
+
+
+def _wider_logic(logic: str) -> str:
+    """A model may need quantifiers, arrays and numbers where the problem did not. `ALL` is the
+    last resort, since it takes names such as `Set` that a client may have declared."""
+    if logic.endswith(("LRA", "NRA", "RDL")):  # here alone Z3 reads `1` as a real
+        return logic.removeprefix("QF_")
+    is_within = re.fullmatch("(QF_)?(AX?)?(UF)?(DT)?([LN]IR?A|IDL)?", logic)
+    return "AUFDTNIRA" if is_within else "ALL"
 
 
 def _names_defined_by(entry: list[Any]) -> list[str]:

@@ -57,6 +57,7 @@ def test_our_model_keeps_the_values_that_the_standard_leaves_open(ask):
 def test_elements_of_our_model_stay_apart(ask):
     lines = ask(
         GIVES_UP
+        + "(set-logic UFLIA) (declare-sort Set 0)"
         + INCREASING
         + """(declare-sort U 0) (declare-const u U) (declare-const v U) (declare-fun g (U) Int)
         (assert (= (g u) 1)) (assert (= (g v) 2))
