@@ -33,9 +33,15 @@ class WarmProcess(Process):
 
     def reset(self) -> None:
         """It forgets the problem while we go on."""
-        self.send(f'\n(reset)\n(echo "{_READY}")\n')
         self.levels, self._is_resetting = [], True
-        self._exchange(0)
+        self.post(f'\n(reset)\n(echo "{_READY}")\n')
+
+    def post(self, text: str) -> None:
+        """Send at once what the pipe takes, without waiting for a reply."""
+        self.send(text)
+        for _ in range(len(self._unsent)):
+            if not self._input.closed:
+                self._write()
 
     def is_ready(self) -> bool:
         """Skips what is left of its replies about the last problem."""
@@ -57,13 +63,6 @@ def allowed() -> Iterator[None]:
 
 def is_allowed() -> bool:
     return _allowed.get()
-
-
-def prepare(command: Sequence[str], use: str = "") -> None:
-    """Start it now, so that it is up by the time that the problem is read."""
-    if (use, *command) not in _idle:
-        with suppress(Ended):
-            _idle[use, *command] = WarmProcess(command)
 
 
 @contextmanager

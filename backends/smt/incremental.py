@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from hpilot.backends import warm
 from hpilot.backends.process import Ended
@@ -10,25 +11,39 @@ from hpilot.backends.prover import Answer, Stop, Verdict
 from hpilot.backends.runner import Meter
 from hpilot.backends.smt.dialogue import read_verdict
 
-USE = "scripts"
+_USE = "scripts"
 
 
 def check_levels(command: list[str], levels: Sequence[str], meter: Meter) -> Answer:
     """`levels` has the commands before the first `push`, and then those after each."""
     try:
-        while True:
-            with meter.counting(warm.borrowed(command, USE)) as process:
-                if process.levels and not levels[0].startswith(process.levels[0]):
-                    process.end()  # a `reset` would keep the options of the last script
-                    continue
-                process.send(f"{_changes(process.levels, levels)}\n(check-sat)\n")
-                process.levels = list(levels)
-                answer = read_verdict(process)
-                if answer.stop != Stop.FINISHED:
-                    process.end()
-                return answer
+        with meter.counting(_holding(command, levels)) as process:
+            process.send("\n(check-sat)\n")
+            answer = read_verdict(process)
+            if answer.stop != Stop.FINISHED:
+                process.end()
+            return answer
     except Ended as ending:
         return Answer(Verdict.UNKNOWN, ending.stop, str(ending))
+
+
+def read_ahead(command: list[str], start_of_script: str) -> None:
+    """Z3 starts up and reads while we do."""
+    with suppress(Ended), _holding(command, [start_of_script]):
+        pass
+
+
+@contextmanager
+def _holding(command: list[str], levels: Sequence[str]) -> Iterator[warm.WarmProcess]:
+    while True:
+        with warm.borrowed(command, _USE) as process:
+            if process.levels and not levels[0].startswith(process.levels[0]):
+                process.end()  # a `reset` would keep the options of the last script
+                continue
+            process.post(_changes(process.levels, levels))
+            process.levels = list(levels)
+            yield process
+            return
 
 
 def _changes(held: Sequence[str], levels: Sequence[str]) -> str:

@@ -12,7 +12,7 @@ from hpilot.cli.job import Job
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import HpilotError, InputError, InternalError, ProverError, clipped
 from hpilot.solve.run import cut_short
-from hpilot.solve.strategies.direct import expect_a_script
+from hpilot.solve.strategies.direct import script_preview
 from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import MAX_ERRORS, STANDARD_INPUT, Source, read_bytes
 
@@ -68,12 +68,13 @@ def _source(source: Source, job: Job) -> None:
     if source.is_smtlib and ":invar-property" in source.text:
         job.console.err(f"{clipped(source.name)}: warning: a transition system needs `--verify`")
     if source.is_smtlib and not (arguments.export or arguments.constrain):
-        expect_a_script(job.options)
+        if preview := script_preview(job.options):
+            preview("")
         from hpilot.cli.session import Session
         from hpilot.syntax.smtlib.script import read_script
 
         with job.limited(), reading():
-            commands = read_script(source)
+            commands = read_script(source, preview)
         job.reading_seconds = time.monotonic() - job.started
         checks = [command for command in commands if command.name.startswith("check-sat")]
         Session(job).run(checks if job.console.in_batch else commands)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from hpilot.backends import warm
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
 from hpilot.backends.race import OWN_CORE
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter, command_of
-from hpilot.backends.smt.incremental import USE, check_levels
+from hpilot.backends.smt.incremental import check_levels, read_ahead
 from hpilot.backends.smt.provers import Cvc5
 from hpilot.logic.problem import SPECIAL_RELATION, Problem
 from hpilot.logic.walk import applications
@@ -117,12 +118,11 @@ class Direct(Strategy):
         return outcome
 
 
-def expect_a_script(options: Options) -> None:
-    """Z3 starts up while the script is read."""
-    if options.direct and options.process and options.allows("z3") and not options.eager:
-        command = prover_named("z3").command()
-        if command is not None and head_start.is_possible(options):
-            warm.prepare(command, USE)
+def script_preview(options: Options) -> Callable[[str], None] | None:
+    """What the reader is to show the start of a script to, if Z3 will have a head start on it."""
+    is_direct = options.direct and options.process and options.allows("z3") and not options.eager
+    command = is_direct and head_start.is_possible(options) and prover_named("z3").command()
+    return partial(read_ahead, command) if command else None
 
 
 def _outcome(answer: Answer, clauses: int) -> Outcome:

@@ -48,6 +48,7 @@ _LEFT_TO_Z3 = (
 LEFT_TO_Z3 = frozenset(_LEFT_TO_Z3.split())
 NO_FORMULA = "the file has no formula"
 _STANDARD_MEANING = "the option `{}` is ignored, so each operator has its standard meaning"
+_PREVIEW_CHARACTERS = 2000
 _ANY = (0, MAX_NESTING)
 _WITHOUT_ARGUMENTS = (
     "exit get-assertions get-assignment get-model get-unsat-assumptions "
@@ -240,8 +241,7 @@ class Script:
         unsound = weakening_option(self._options)
         if axioms and not _has_room_for_relations(axioms, assertions):
             unsound = SPECIAL_RELATION
-        commands = [levels[0].commands + levels[1].commands, *(lv.commands[:] for lv in levels[2:])]
-        original = Original(dict(self._options), self._logic, commands, written)
+        original = self.original(written)
         return Problem(
             source.name,
             axioms + assertions,
@@ -258,6 +258,11 @@ class Script:
             unsound_in_z3=unsound or (RECURSION_MAY_NOT_END if recursive else ""),
             recursive=recursive,
         )
+
+    def original(self, assumed: Sequence[Written] = ()) -> Original:
+        shared, lowest, *pushed = (level.commands for level in self._levels)
+        commands = [shared + lowest, *map(list, pushed)]
+        return Original(dict(self._options), self._logic, commands, assumed)
 
     def _axioms_of_relations(self, assertions: Sequence[Assertion]) -> list[Assertion]:
         """Those of Z3's special relations. Each belongs to the first assertion that needs it."""
@@ -340,16 +345,23 @@ def final_check(script: Script, source: Source) -> Command:
     return script._check(Command("check-sat", (), source, len(source.text.rstrip())))
 
 
-def read_script(source: Source) -> list[Command]:
+def read_script(source: Source, preview: Callable[[str], None] | None = None) -> list[Command]:
     """Every command up to `exit`. A file with no check gets one at its end, which has no problem
-    if nothing is asserted."""
-    script, commands = Script(), []
+    if nothing is asserted. Up to the first `push` or check, `preview` is shown now and then what
+    has been read, as Z3 is to get it."""
+    script, commands, previewed = Script(), [], 0.0
     try:
         for expression in sexpr.read_commands(source.text, max_depth=MAX_NESTING):
             try:
-                commands.append(script.command(expression, source))
+                commands.append(command := script.command(expression, source))
             except Fault as error:
                 source.report(error)
+                continue
+            if command.problem or command.name.startswith(("push", "reset")):
+                preview = None
+            if preview and command.name in DECLARING and command.start >= previewed:
+                preview(script.original().levels_for_z3()[0])
+                previewed = command.start * 1.5 + _PREVIEW_CHARACTERS
             if commands and commands[-1].name == "exit":
                 break
     except sexpr.Malformed as error:
