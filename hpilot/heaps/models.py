@@ -16,7 +16,7 @@ from hpilot.heaps.containers import observers_of, without_markers
 from hpilot.heaps.interpretation import Interpretation
 from hpilot.heaps.tables import Tables
 from hpilot.logic.background import Decide
-from hpilot.logic.build import conjoin, equal, negate, substitute
+from hpilot.logic.build import conjoin, disjoin, equal, implies, negate, substitute
 from hpilot.logic.carriers import Carriers
 from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.problem import Clause
@@ -133,12 +133,13 @@ class HeapSearch:
 def _first_come(
     terms: Sequence[Term], cells: Mapping[Sort, Sequence[Term]], named: Container[Term] = ()
 ) -> Iterator[Term]:
-    """Cells that nothing names can be renamed. So the n-th term of a sort may as well be a named
-    cell, or one of the first n others."""
+    """Cells that nothing names can be renamed. So the terms may as well take them up in order:
+    a term is such a cell only if an earlier term is the one before."""
     for sort, every in cells.items():
-        others = [cell for cell in every if cell not in named]
-        for count, term in enumerate((term for term in terms if term.sort == sort), 1):
-            yield from (negate(equal(term, cell)) for cell in others[count:])
+        own = [term for term in terms if term.sort == sort]
+        for before, cell in itertools.pairwise(cell for cell in every if cell not in named):
+            for count, term in enumerate(own):
+                yield implies([equal(term, cell)], disjoin(equal(t, before) for t in own[:count]))
 
 
 def _named_cells(clause: Clause, structure: Structure) -> set[Term]:

@@ -122,11 +122,9 @@ class Drawing:
     def draw(self, state: str, axes: Any) -> None:
         names = self.states[state]
         for cell, (x, y, width, height) in self._boxes.items():
-            style = {"facecolor": "#eeeeee" if cell in self._heap.nulls else "#f3f7fb"}
             corner = (x - width / 2 + 3, y - height / 2 + 3)
-            box = FancyBboxPatch(
-                corner, width - 6, height - 6, "round,pad=3", edgecolor="#7d93a8", **style
-            )
+            box = FancyBboxPatch(corner, width - 6, height - 6, "round,pad=3", edgecolor="#7d93a8")
+            box.set_facecolor("#eeeeee" if cell in self._heap.nulls else "#f3f7fb")
             axes.add_patch(box)
             lines = self._text(cell, names)
             for number, (text, colour, weight) in enumerate(lines):

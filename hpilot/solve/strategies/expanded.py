@@ -45,14 +45,14 @@ class Expanded(Strategy):
 
     def start(self, outlook: Outlook) -> float | None:
         if not self._sparing:
-            return 2.0
+            return 1.0
         return 0.0 if self._is_heap else start_on(outlook)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
+        if self._is_heap:
+            return 32.0 if self._sparing else 6.0
         if not self._sparing:
             return 1.0
-        if self._is_heap:
-            return 32.0
         return 8.0 if seconds < _LIKELY_SECONDS or self.problem.nulls else 1.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
