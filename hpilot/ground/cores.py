@@ -22,10 +22,9 @@ def needed_instances(given: Sequence[Instance], meter: Meter) -> Sequence[Instan
     with suppress(OutOfTime), within(_CORE_SECONDS).active():
         given = _core(given, meter) or given
         with within(_SHRINK_SECONDS).active():
-            for origin in dict.fromkeys(o for instance in given for o in instance.clause.origins):
-                without = [instance for instance in given if origin not in instance.clause.origins]
-                if len(without) < len(given):
-                    given = _core(without, meter) or given
+            for origin in _origins(given):
+                if len(rest := _without(origin, given)) < len(given):
+                    given = _core(rest, meter) or given
     return given
 
 
@@ -33,25 +32,39 @@ def trimmed_proof(
     last: Sequence[Instance], lemmas: Sequence[Lemma], meter: Meter, seconds: float = _CORE_SECONDS
 ) -> tuple[Sequence[Instance], list[Lemma]]:
     """The last check, and the lemmas that it rests on. Time allowing, each check keeps only the
-    instances that it needs."""
+    instances that it needs, and brings in no lemma that it can do without."""
     budget, by_statement = within(seconds), {lemma.statement: lemma for lemma in lemmas}
+    needed: dict[Origin, Lemma] = {}
 
-    def trimmed(check: Check) -> Check:
+    def trimmed(given: Sequence[Instance]) -> Sequence[Instance]:
         with suppress(OutOfTime), budget.active():
             checkpoint()
-            return check._replace(given=_core(check.given, meter) or check.given)
-        return check
+            pool, given = given, _core(given, meter) or given
+            # The first guesses come from the goal, and say most to a reader. So they go last.
+            for origin in reversed(by_statement):
+                if origin not in needed and origin in _origins(pool):
+                    rest = _without(origin, pool)
+                    found = _core(rest, meter) if origin in _origins(given) else given
+                    pool, given = (rest, found) if found else (pool, given)
+        return given
 
-    needed: dict[Origin, Lemma] = {}
-    last = trimmed(Check("", last)).given
-    pending = [last]
+    pending = [last := trimmed(last)]
     while pending:
-        for origin in origins_of(instance.clause for instance in pending.pop()):
+        for origin in _origins(pending.pop()):
             if origin in by_statement and origin not in needed:
-                checks = list(map(trimmed, by_statement[origin].checks))
-                needed[origin] = by_statement[origin]._replace(checks=checks)
+                needed[origin] = lemma = by_statement[origin]
+                checks = [Check(name, trimmed(given)) for name, given in lemma.checks]
+                needed[origin] = lemma._replace(checks=checks)
                 pending += [check.given for check in checks]
     return last, [needed[statement] for statement in by_statement if statement in needed]
+
+
+def _origins(given: Sequence[Instance]) -> tuple[Origin, ...]:
+    return origins_of(instance.clause for instance in given)
+
+
+def _without(origin: Origin, given: Sequence[Instance]) -> list[Instance]:
+    return [instance for instance in given if origin not in instance.clause.origins]
 
 
 def _core(given: Sequence[Instance], meter: Meter) -> list[Instance] | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from hpilot.induction.recurrences import ground_calls, head_of
-from hpilot.logic.build import disjoin, negate, replace
+from hpilot.logic.build import at_most, disjoin, less, negate, replace
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import TRUE, Term, variable
 from hpilot.logic.values import BOOL, Value
@@ -67,16 +67,27 @@ class Goal:
                 if is_free(term) and term not in names:
                     names[term] = self.variable_for(term)
         general = [replace(literal, names) for literal in literals]
-        single = [negate(part) for part in general if any(map(head_of, subterms([part])))]
-        claims = [*single, negate_all(general)]
+        single = [denied(part) for part in general if has_open_call(part)]
+        claims = [*single, denied_together(general)]
         return [c for c in dict.fromkeys(claims) if stand_in in c.free], {
             v: t for t, v in names.items()
         }
 
 
-def negate_all(literals: Iterable[Term]) -> Term:
-    """A clause that denies their conjunction."""
-    return disjoin(map(negate, literals))
+def denied(literal: Term) -> Term:
+    """Its negation, as `b <= a` rather than as `not a < b`."""
+    if literal.op in ("<", "<="):
+        return (at_most if literal.op == "<" else less)(*reversed(literal.args))
+    return negate(literal)
+
+
+def denied_together(literals: Iterable[Term]) -> Term:
+    """A clause that says that they do not all hold."""
+    return disjoin(denied(part) if has_open_call(part) else negate(part) for part in literals)
+
+
+def has_open_call(formula: Term) -> bool:
+    return any(head_of(term) and term.free for term in subterms([formula]))
 
 
 def _reasons(fact: Term, values: Mapping[Term, Value]) -> list[Term]:

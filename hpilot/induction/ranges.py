@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from hpilot.induction.goal import Goal, negate_all
+from hpilot.induction.goal import Goal, denied, denied_together, has_open_call
 from hpilot.induction.orders import DOWN, UP, Conjectures, OverInts
 from hpilot.induction.recurrences import (
     Place,
@@ -116,9 +116,9 @@ class Ranges:
     def _from_goal(self, goal: Goal, start: Term, end: Term) -> Iterator[Term]:
         """What the goal denies of the end holds all the way, or what it says of the start does."""
         at_end = self._moved(goal, end)
-        yield from (negate(literal) for literal in at_end if _has_call(literal))
-        yield negate_all(at_end)
-        yield from filter(_has_call, self._moved(goal, start))
+        yield from (denied(literal) for literal in at_end if has_open_call(literal))
+        yield denied_together(at_end)
+        yield from filter(has_open_call, self._moved(goal, start))
 
     def _moved(self, goal: Goal, point: Term) -> list[Term]:
         """The literals about the point, said of k."""
@@ -200,10 +200,6 @@ def _compared(one: Term, other: Term, strictly: bool = False) -> list[Term]:
     return [(less if strictly else at_most)(*sides) for sides in (pair, pair[::-1])]
 
 
-def _has_call(literal: Term) -> bool:
-    return any(head_of(term) and term.free for term in subterms([literal]))
-
-
 def _is_linear(claim: Term) -> bool:
     return all(
         is_linear_operation(term) if term.op in ("*", "/") else is_numeral(term.args[1])
@@ -255,7 +251,7 @@ def _counters(axiom: Clause) -> dict[Place, list[Term]]:
     """Its recurrences over numbers, but for accumulators: arguments that change along with a
     counter, and that no guard speaks of."""
     found = {place: some for place, some in recurrences(axiom).items() if some[0].sort.numeric}
-    guards = [literal for literal in axiom.literals if not _has_call(literal)]
+    guards = [literal for literal in axiom.literals if not has_open_call(literal)]
     tested = {variable for guard in guards for variable in guard.free}
     return {place: some for place, some in found.items() if some[0].free & tested} or found
 

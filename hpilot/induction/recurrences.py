@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
 
 from hpilot.logic.build import build
@@ -10,6 +11,7 @@ from hpilot.logic.problem import Clause
 from hpilot.logic.terms import Term
 from hpilot.logic.values import Sort
 from hpilot.logic.walk import is_open, subterms
+from hpilot.preprocess.equations import eliminate_fixed_variables
 
 Head = object  # a function, or the sort of an array that is read
 Place = tuple[Head, int]  # the position of an argument
@@ -57,3 +59,12 @@ def recurrences(clause: Clause) -> dict[Place, list[Term]]:
         for place, (mine,) in found.items()
         if (related := [a for a in arguments if a.sort == mine.sort and a.free & mine.free])[1:]
     }
+
+
+def is_recurrence(clause: Clause) -> bool:
+    """Whether it steps from a variable to a term of it, and does not just relate two variables."""
+    return any(
+        one.free & other.free
+        for arguments in recurrences(eliminate_fixed_variables(clause)).values()
+        for one, other in itertools.combinations(arguments, 2)
+    )

@@ -13,7 +13,7 @@ from hpilot.induction.matching import Effort, triggered
 from hpilot.induction.orders import Conjectures, OverDatatype
 from hpilot.induction.prover import Prover
 from hpilot.induction.ranges import Ranges
-from hpilot.induction.recurrences import is_recursive, recurrences
+from hpilot.induction.recurrences import is_recurrence, is_recursive, recurrences
 from hpilot.induction.structures import Structures
 from hpilot.logic.problem import Clause, Problem
 from hpilot.logic.terms import Term
@@ -37,16 +37,9 @@ class Proof(NamedTuple):
 
 
 def has_recurrence(problem: Problem) -> bool:
-    """A quick look at the axioms alone: does one step from a variable to a term of it?"""
-    clausifier = Clausifier()
-    return any(
-        one.free & other.free
-        for formula in problem.formulas
-        if formula.quantified
-        for clause in clausifier.clauses(formula, [])
-        for arguments in recurrences(eliminate_fixed_variables(clause)).values()
-        for one, other in itertools.combinations(arguments, 2)
-    )
+    """A quick look at the axioms alone."""
+    axioms = (formula for formula in problem.formulas if formula.quantified)
+    return any(is_recurrence(c) for axiom in axioms for c in Clausifier().clauses(axiom, []))
 
 
 class Search:

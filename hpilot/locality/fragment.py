@@ -55,7 +55,11 @@ class Condition(NamedTuple):
 
 
 class Misfit(Exception):
-    """Why a clause is outside a fragment. The nearest miss explains an `unknown` best."""
+    """Why a clause is outside a fragment. The nearest miss explains an `unknown` best.
+
+    `nearness` is 0 if the clause does not look like an axiom of the fragment, and such a miss is
+    never shown. Otherwise it is 1 for a guess at what was meant, up to 3 for one failed condition.
+    """
 
     def __init__(self, clause: Clause, why: str, mend: str = "", nearness: int = 0) -> None:
         super().__init__(why)

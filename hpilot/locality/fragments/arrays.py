@@ -49,8 +49,7 @@ class ArrayProperty(Fragment):
         for read in (pattern for pattern in clause.patterns if pattern.data in self._arrays):
             if any(index.sort != INT or (index.free and index.op != "var") for index in read.args):
                 why = f"an index of `{read.data.name}` is neither a variable nor a ground int"
-                mend = "write `i <= j --> a(i) <= a(j)` in place of `a(i) <= a(i + 1)`"
-                raise Misfit(clause, why, mend, nearness=1)
+                raise Misfit(clause, why)
             self._guard_terms += [index for index in read.args if not index.free]
 
     def _read_guards(self, clause: Clause) -> None:
@@ -65,7 +64,7 @@ class ArrayProperty(Fragment):
         )
         if any(term.op == "var" for term in outside):
             why = "a variable is used as a value, and not only as an index"
-            raise Misfit(clause, why, nearness=1)
+            raise Misfit(clause, why)
 
     def _read_guard(self, clause: Clause, atom: Term) -> None:
         """Inside a larger formula an atom may count either way, so both ways are read."""
@@ -86,7 +85,7 @@ class ArrayProperty(Fragment):
             if len(variables) > 1 or not limit.integral:
                 why = "a guard is not of the form `i <= j`, `i <= t` or `t <= i`"
                 mend = "write `i <= j` in place of `i < j`, if that holds"
-                raise Misfit(clause, why, mend, nearness=1)
+                raise Misfit(clause, why, mend, nearness=0 if order is None else 1)
             shifts = (-1, 1) if guard.relation == "!=" else (0,)
             self._guard_terms += [limit.shifted(shift).term(INT) for shift in shifts]
 

@@ -18,6 +18,7 @@ from hpilot.locality.support.shapes import (
     Bound,
     as_order,
     bound_at,
+    compares,
     literal_key,
     patterns_of,
     shared_guard,
@@ -118,7 +119,8 @@ class Injective(Fragment):
             or not own.issuperset(map(literal_key, bound.guards))
         ):
             why = f"`{name}` is injective, and this is no ground bound on all its values"
-            raise Misfit(clause, why, "bound them by ground terms, under the same guard", 3)
+            mend = "bound them by ground terms, under the same guard"
+            raise Misfit(clause, why, mend if compares(clause, self._function) else "", nearness=3)
         return bound
 
     def _require_room(self) -> None:

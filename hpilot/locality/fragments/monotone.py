@@ -13,7 +13,7 @@ from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.locality.support.monotone_laws import FALLING, FIXED, RISING, law_of
 from hpilot.locality.support.neighbours import Neighbours
-from hpilot.locality.support.shapes import Bound, bound_at, literal_key, patterns_of
+from hpilot.locality.support.shapes import Bound, bound_at, compares, literal_key, patterns_of
 from hpilot.logic import build
 from hpilot.logic.build import at_most, conjoin, disjoin
 from hpilot.logic.linear import Linear
@@ -50,7 +50,8 @@ class Monotone(Fragment):
             why = (
                 f"`{name}` is monotone, and this is no bound `s(x) <= {name}(x)` of its value sort"
             )
-            raise Misfit(clause, why, "use `<=` and a term of the same sort", nearness=3)
+            mend = "use `<=` and a term of the same sort"
+            raise Misfit(clause, why, mend if compares(clause, self._function) else "", nearness=3)
         return bound
 
     def _require_monotone(self, bounds: list[Bound], way: int) -> None:

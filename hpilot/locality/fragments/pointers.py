@@ -30,13 +30,21 @@ class Pointer(Fragment):
         self._sorts = sorts
         self._nulls: dict[Sort, list[Term]] = {}
         self._cells: dict[Sort, list[Row]] = {}
+        # Without a `t = null` anywhere, these sorts were hardly meant as pointers.
+        equations = (part.args for clause in clauses for part in clause.literals if part.op == "=")
+        has_null = any(
+            pointer.sort in sorts and pointer.free and not null.free
+            for sides in equations
+            for pointer, null in (sides, sides[::-1])
+        )
+        self._nearness = 2 if has_null else 0
         for clause in clauses:
             self._read(clause)
 
     def _read(self, clause: Clause) -> None:
         if clause.body.quantified or any(v.sort not in self._sorts for v in clause.variables):
             why = "it is about pointers, but has an inner quantifier or a variable of another sort"
-            raise Misfit(clause, why, "quantify over pointers only", nearness=2)
+            raise Misfit(clause, why, "quantify over pointers only", self._nearness)
         nested = {a for term in clause.open_terms for a in term.args}
         for term in clause.open_terms:
             # A variable or a ground term is a cell already, so nothing about it changes.
@@ -46,7 +54,7 @@ class Pointer(Fragment):
                     self._find_null(clause, field)
             elif fields and (term.op != "=" or term in nested):
                 why = "it has a negative equation between pointers"
-                raise Misfit(clause, why, "pointer equations must be conclusions", nearness=2)
+                raise Misfit(clause, why, "pointer equations must be conclusions", self._nearness)
 
     def _find_null(self, clause: Clause, field: Term) -> None:
         equations = [part.args for part in clause.literals if part.op == "=" and field in part.args]
@@ -54,7 +62,7 @@ class Pointer(Fragment):
         nulls = [null for null in self._nulls.get(field.sort, here) if null in here]
         if not nulls:
             why = "it follows a pointer without the disjunct that says that this is null"
-            raise Misfit(clause, why, "use a `pointer` sort, on a `Stable` level", nearness=2)
+            raise Misfit(clause, why, "use a `pointer` sort, on a `Stable` level", self._nearness)
         self._nulls[field.sort] = nulls
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:

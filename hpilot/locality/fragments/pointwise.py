@@ -78,7 +78,7 @@ class Pointwise(Fragment):
         further = [literal for literal in literals if not literal.free <= set(self._point)]
         if any(mentions(literal, *self._values) for literal in further):
             why = f"it compares {names} with a variable that is not its argument"
-            raise Misfit(clause, why, "remove that variable, or make it an argument", nearness=1)
+            raise Misfit(clause, why)
         inner = disjoin(further)
         packed = forall(by_age(inner.free - set(self._point)), inner)
         return clause.with_literals([packed, *(part for part in literals if part not in further)])

@@ -74,7 +74,7 @@ class Poset(Fragment):
                 ):
                     return literal.args
         why = "over an order, only its three axioms and plain monotonicity are known to be local"
-        raise Misfit(clause, why, nearness=2)
+        raise Misfit(clause, why, nearness=2 if len(self.order_axioms) >= 3 else 0)
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
         cells = terms.cells(self._sort)

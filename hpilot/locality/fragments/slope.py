@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.convexity import CONVEX, Curvature, read_curvature
@@ -102,7 +103,7 @@ class Slope(Fragment):
             raise Misfit(clause, why, "write `<=` in that axiom's guard", nearness=3)
         if curvature.weight is not None:
             # Such a function need not be convex at irrational ratios, so no refutation may say so.
-            is_convex = Symbol(f"is_{self.name}", (), BOOL, hidden=True)()
+            is_convex = _at_all_ratios(self._function, self.name)
             meaning = f"`{self._function.name}` must be {self.name} at irrational ratios too"
             self.require([], is_convex, [clause], meaning, implied=False)
             interval = interval._replace(given=[*interval.given, is_convex])
@@ -306,6 +307,12 @@ class Slope(Fragment):
         definition = through_knots(f, knots, far, sign * is_curved, bent)
         definition.table |= {point: y for point, y in table.items() if point[0] not in inside}
         structure.define(definition)
+
+
+@lru_cache(maxsize=64)
+def _at_all_ratios(function: Symbol, shape: str) -> Term:
+    """The name of that claim. It is the same in each reduction, so that it can be assumed."""
+    return Symbol(f"{function.name}_is_{shape}", (), BOOL, hidden=True)()
 
 
 def _clause(

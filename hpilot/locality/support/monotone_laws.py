@@ -92,7 +92,7 @@ def _read(clause: Clause, function: Symbol, point: Sequence[Term]) -> Law:
         raise Misfit(clause, "its conclusion is not `f(x) <= f(y)`")
     high, low = (pattern.args for pattern in sorted(patterns, key=weights.__getitem__))
     if any(x in high and x is not y for x, y in zip(low, high, strict=True)):
-        raise Misfit(clause, "it permutes the arguments", nearness=1)
+        raise Misfit(clause, "it permutes the arguments")
     premises = [negate(literal) for literal in clause.literals if literal is not about[0]]
     directions, guards = _directions(clause, premises, low, high)
     if not all(guard.free <= set(low) or guard.free <= set(high) for guard in guards):
@@ -131,7 +131,7 @@ def _directions(
         ways[position].add(FIXED if order.relation == "=" else RISING if rising else FALLING)
         strict |= order.relation == "<"
     if not all(ways):
-        raise Misfit(clause, "no premise orders one pair of its arguments", nearness=1)
+        raise Misfit(clause, "no premise orders one pair of its arguments")
     directions = [min(way) if len(way) == 1 else FIXED for way in ways]
     # `x < y` for `x <= y` loses nothing only where that is the one pair to move.
     if strict and (sum(map(abs, directions)) != 1 or any(len(way) > 1 for way in ways)):

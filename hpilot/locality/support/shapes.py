@@ -82,6 +82,12 @@ def bound_at(clause: Clause, function: Symbol, point: Sequence[Term]) -> Bound |
     return as_bound(moved, function(*point)) if pattern.free == clause.body.free else None
 
 
+def compares(clause: Clause, function: Symbol) -> bool:
+    """Whether the clause compares a value of the function with a number, as a bound would."""
+    comparisons = filter(None, map(Comparison.of, clause.literals))
+    return any(atom.data is function for found in comparisons for atom in found.left.atoms)
+
+
 def shared_guard(
     guarded: Sequence[tuple[Sequence[Term], Sequence[Term], Sequence[Term]]], point: Sequence[Term]
 ) -> Term | None:
@@ -140,5 +146,5 @@ def two_points(clause: Clause, function: Symbol) -> tuple[Term, Term]:
     if not all(map(has_distinct_variables, patterns)):
         raise Misfit(clause, f"it relates `{name}` at two points that are not plain variables")
     if clause.body.free != patterns[0].free | patterns[1].free:
-        raise Misfit(clause, f"it has a variable that is no argument of `{name}`", nearness=1)
+        raise Misfit(clause, f"it has a variable that is no argument of `{name}`")
     return patterns[0], patterns[1]

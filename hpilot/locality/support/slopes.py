@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hpilot.locality.fragment import Misfit
 from hpilot.locality.support.intervals import Interval, interval_of
 from hpilot.locality.support.polynomials import Polynomial, expanded
-from hpilot.locality.support.shapes import Bound, as_bound, as_order, mentions, two_points
+from hpilot.locality.support.shapes import Bound, as_bound, as_order, compares, mentions, two_points
 from hpilot.logic.build import at_most, build, equal, less, negate, normalised, promoted
 from hpilot.logic.linear import Linear
 from hpilot.logic.problem import Clause
@@ -54,7 +54,8 @@ def read_line(clause: Clause, value: Term) -> Line:
         if not any(atom.free for atom in line.without(x).atoms):
             return Line(bound, x, constant(line.atoms.get(x, 0), value.sort), interval)
     why = f"`{name}` has a bounded slope, and this is no linear bound on its values in an interval"
-    raise Misfit(clause, why, f"bound `{name}(x)` by a ground term, or by `c * x + d`", nearness=3)
+    mend = f"bound `{name}(x)` by a ground term, or by `c * x + d`"
+    raise Misfit(clause, why, mend if compares(clause, value.data) else "", nearness=3)
 
 
 def read_slope(clause: Clause, f: Symbol) -> SlopeBound:
