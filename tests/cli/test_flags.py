@@ -90,8 +90,8 @@ def test_unknown_names_the_axiom_and_what_to_try(decide):
     for part in (
         "not-local",
         "line 2: (FORALL x). f(x) < f(x + 1)",
-        "not a plain variable",
-        "relate any two points",
+        "it is a recurrence",
+        "state its lemma as an axiom",
         "unconfirmed:\n    f(4) = ",
     ):
         assert part in run.err
