@@ -14,20 +14,19 @@ from functools import cache
 
 from hpilot.constraints.cubes import Cube, cube_of, variables_of
 from hpilot.constraints.oracle import Valuation
-from hpilot.constraints.polynomials import compared
+from hpilot.constraints.polynomials import compared, normal_form
 from hpilot.logic.build import build, equal, negate, replace
 from hpilot.logic.linear import Linear
-from hpilot.logic.terms import FALSE, Symbol, Term, constant, variable
+from hpilot.logic.terms import FALSE, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, Sort, Value
 from hpilot.logic.walk import applications, subterms
 from hpilot.preprocess.equations import solve_for
-from hpilot.systems.moves import Move
 from hpilot.systems.samples import Rows, cheapest_cover
 from hpilot.systems.simulation import State
+from hpilot.systems.vocabulary import Terms, Vocabulary
 
-_STATES_AT_A_LOCATION = 160
+_STATES_AT_A_LOCATION = 128
 _MOST_LITERALS = 250
-_FOREIGN_COST = 1.3  # of a literal that is not the cube's own, which costs 1
 
 Location = tuple[Value, ...]
 
@@ -39,23 +38,18 @@ def standard_variable(sort: Sort, number: int) -> Term:
 
 
 class Guesser:
-    """States are grouped by location: the values of those symbols that are only ever set to
-    constants, such as a program counter. A guess is made from the states of one location."""
+    """States are grouped by location: the values of the control symbols. A guess is made from the
+    states of one location."""
 
-    def __init__(self, states: Sequence[State], moves: Sequence[Move]) -> None:
-        self._moves = moves
-        symbols = list(moves[0].rules)
-        self._functions = [symbol for symbol in symbols if len(symbol.domain) == 1]
-        scalars = [symbol for symbol in symbols if not symbol.domain]
-        self._control = [symbol() for symbol in scalars if _is_control(symbol, moves)]
-        self._strides = {s(): stride for s in scalars if (stride := _stride_of(s, moves))}
+    def __init__(self, states: Sequence[State], vocabulary: Vocabulary) -> None:
+        self._vocabulary = vocabulary
+        self._control, self._strides = vocabulary.control, vocabulary.strides
         self._states: dict[Location, list[State]] = {}
         for state in random.Random(0).sample(states, len(states)):
             here = self._states.setdefault(tuple(state[c.data] for c in self._control), [])
             here += [state] * (len(here) < _STATES_AT_A_LOCATION)
-        self._known = set(states[0])
         self._rows = cache(lambda place, variables: Rows(self._states.get(place, []), variables))
-        self._terms_at = cache(self._find_terms_at)
+        self._terms_at = cache(lambda place: vocabulary.terms_at(self._values(place)))
         self._facts = cache(self._find_facts)
 
     def is_reached(self, cube: Cube) -> bool:
@@ -63,35 +57,36 @@ class Guesser:
         return any(self._holds_at(place, cube) for place in self._states)
 
     def _holds_at(self, place: Location, cube: Cube) -> bool:
-        values = dict(zip(self._control, self._values(place), strict=True))
+        values = self._values(place)
         if any(replace(part, values) is FALSE for part in cube if not part.free):
             return False
         rows = self._rows(place, variables_of(cube))
         left = rows.all
         return all(left := left & rows.where(literal) for literal in cube) and bool(left)
 
-    def _values(self, place: Location) -> list[Term]:
-        return list(map(constant, place, (symbol.sort for symbol in self._control)))
+    def _values(self, place: Location) -> dict[Term, Term]:
+        return {c: constant(value, c.sort) for c, value in zip(self._control, place, strict=True)}
 
     def guess(self, cube: Cube, value: Valuation, refuted: Sequence[Cube]) -> Cube | None:
         """One that holds in the model, and that has some literal outside each refuted cube."""
         place = tuple(map(value, self._control))
-        at_place = cube_of(map(equal, self._control, self._values(place)))
-        refuted = [c for c in refuted if all(value(p) for p in c if p in _either(at_place))]
+        at_place = cube_of(itertools.starmap(equal, self._values(place).items()))
+        elsewhere = set(map(opposite, at_place))
+        refuted = [other for other in refuted if elsewhere.isdisjoint(other)]
         if place not in self._states:
-            return None if refuted else self._anywhere(at_place, ())
-        indices, scalars = self._terms_at(place)
-        own = [t for t in applications(cube) if not t.args and t not in self._control]
-        scalars = list(dict.fromkeys([*own, *scalars]))
-        for fact in self._facts(place, tuple(own)):
-            if not value(fact) and not any(negate_of(fact) in other for other in refuted):
-                return self._anywhere(at_place, (negate_of(fact),))
+            is_known = any(set(other) <= set(at_place) for other in refuted)
+            return None if is_known else self._anywhere(at_place, (), refuted)
+        own = tuple(t for t in applications(cube) if not t.args and t not in self._control)
+        for broken in (opposite(fact) for fact in self._facts(place, own) if not value(fact)):
+            if not any(broken in other for other in refuted):
+                return self._anywhere(at_place, (broken,), refuted)
         literals = self._abstracted([part for part in cube if part not in at_place], value)
-        costs = {literal: 1 + _surcharge(literal) for literal in literals}
-        for literal in self._comparisons(literals, indices, scalars, value):
-            if len(costs) < _MOST_LITERALS:
-                costs.setdefault(literal, _FOREIGN_COST + _surcharge(literal))
-        rows = self._rows(place, variables_of(costs))
+        related = self._comparisons(literals, self._terms_at(place), value)
+        rows = self._rows(place, variables_of(literals))
+        costs = {
+            literal: _cost(literal, rows, is_own=literal in literals)
+            for literal in itertools.islice(itertools.chain(literals, related), _MOST_LITERALS)
+        }
         # Each refuted cube is one more row, in which just its own literals hold.
         shift = rows.all.bit_length()
         sets = {
@@ -102,42 +97,20 @@ class Guesser:
         cover = cheapest_cover(rows.all | ((1 << len(refuted)) - 1) << shift, sets, costs)
         return None if cover is None else self._anywhere(at_place, tuple(cover), refuted)
 
-    def _anywhere(self, at_place: Cube, rest: Cube, refuted: Sequence[Cube] = ()) -> Cube:
+    def _anywhere(self, at_place: Cube, rest: Cube, refuted: Sequence[Cube]) -> Cube:
         """The literals of the location that the samples do not call for are left out."""
-        for literal in () if refuted else at_place:
+        for literal in at_place:
             fewer = tuple(part for part in at_place if part is not literal)
-            at_place = at_place if self.is_reached((*fewer, *rest)) else fewer
+            is_refuted = any({*fewer, *rest} <= set(other) for other in refuted)
+            at_place = at_place if is_refuted or self.is_reached((*fewer, *rest)) else fewer
         return (*at_place, *rest)
-
-    def _find_terms_at(self, place: Location) -> tuple[list[Term], list[Term]]:
-        """The indices and the scalars of the moves that can be made there."""
-        values = dict(zip(self._control, self._values(place), strict=True))
-        roots: list[Term] = []
-        for move in self._moves:
-            if all(replace(clause.body, values) is not FALSE for clause in move.guard):
-                roots += [clause.body for clause in move.guard]
-                roots += [rule.value for s, rule in move.rules.items() if not move.keeps(s)]
-        indices: list[Term | None] = []
-        for term in subterms(roots):
-            if term.op == "=" and len(term.free) == 1:
-                indices.append(solve_for(*term.free, *term.args))
-            indices += term.args if term.op == "app" else ()
-        scalars = [t for t in applications(roots) if not t.args and t not in self._control]
-        return self._of_the_state(filter(None, indices)), self._of_the_state(scalars)
-
-    def _of_the_state(self, terms: Iterable[Term]) -> list[Term]:
-        return [
-            term
-            for term in dict.fromkeys(terms)
-            if not term.free and all(t.data in self._known for t in applications([term]))
-        ]
 
     def _find_facts(self, place: Location, scalars: tuple[Term, ...]) -> list[Term]:
         """Equations and orders among the scalars, and the remainders of counters, that hold in
         all samples there."""
         rows = self._rows(place, ())
         numbers = [scalar for scalar in scalars if scalar.sort.numeric]
-        related = list(dict.fromkeys([*self._terms_at(place)[1], *numbers]))
+        related = list(dict.fromkeys([*self._terms_at(place).scalars, *numbers]))
         related = [scalar for scalar in related if scalar.sort.numeric]
         facts = []
         if len(self._states[place]) > len(related) + 8:
@@ -147,8 +120,12 @@ class Guesser:
             if (stride := self._strides[counter]) > 1 and counter.sort == INT:
                 remainder = build("mod", (counter, constant(stride, INT)))
                 facts.append(equal(remainder, constant(rows.column(remainder)[0], INT)))
-            for other in (constant(0, counter.sort), *related):
+            zero = constant(0, counter.sort)
+            for other in (
+                t for t in (zero, *related) if self._vocabulary.are_comparable(counter, t)
+            ):
                 facts += [*_orders(counter, other, -1)[:2], *_orders(counter, other, 1)[:2]]
+        facts += [f for n in numbers for f in _orders(n, constant(0, n.sort), 1)[:2]]
         facts = [fact for fact in facts if fact.op != "value" and rows.where(fact) == rows.all]
         return list(cube_of(facts))
 
@@ -170,39 +147,42 @@ class Guesser:
             return list(cube_of([*moved, *scalar, *_orders(new, index, 0)[:2]]))
         return literals
 
-    def _comparisons(
-        self, literals: list[Term], indices: list[Term], scalars: list[Term], value: Valuation
-    ) -> Iterator[Term]:
-        """Those that hold in the model: first of the indices, and then of the cells."""
+    def _comparisons(self, literals: list[Term], terms: Terms, value: Valuation) -> Iterator[Term]:
+        """Those that hold in the model: of each index with those at which moves use the same
+        function, and of each cell with what it belongs with."""
         variables = variables_of(literals)
         cells = [term for term in subterms(literals) if term.op == "app" and term.free]
-        places = list(dict.fromkeys([*(i for c in cells for i in c.args if i.free), *variables]))
-        cells += [f(v) for v in variables for f in self._functions if f.domain == (v.sort,)]
-        cells = list(dict.fromkeys(cells))
-        zeros = [constant(0, sort) for sort in dict.fromkeys(t.sort for t in (*places, *cells))
-                 if sort.numeric]  # fmt: skip
-        counted = [s for s in scalars if s in self._strides or s.sort != INT] + scalars
-        pairs = itertools.chain(
-            itertools.combinations(places, 2),
-            itertools.product(places, [*indices, *zeros, *counted]),
-            itertools.product(cells, [*zeros, *scalars]),
-            itertools.combinations(cells, 2),
-        )
-        yield from (cell if value(cell) else negate(cell) for cell in cells if cell.sort == BOOL)
+        pairs = list(itertools.combinations(variables, 2))
+        for cell in cells:
+            places = (index for index in cell.args if index.free)
+            pairs += itertools.product(places, terms.indices.get(cell.data, ()))
         for one, other in (pair for pair in pairs if pair[0].sort == pair[1].sort):
-            a, b = value(one), value(other)
-            if one.sort.numeric:
-                yield from (t for t in _orders(one, other, (a > b) - (a < b)) if t.op != "value")
-            elif one.sort.uninterpreted:
-                yield from cube_of([equal(one, other) if a == b else negate(equal(one, other))])
+            yield from (part for part in _relations(one, other, value) if not _is_one_cell(part))
+        # The fields of an element belong together. Arrays have only their index sort in common.
+        elements = [bound for bound in variables if bound.sort.uninterpreted]
+        fields = (
+            f(e) for e in elements for f in self._vocabulary.functions if f.domain == (e.sort,)
+        )
+        cells = list(dict.fromkeys([*cells, *fields]))
+        for number, cell in enumerate(cells):
+            if cell.sort == BOOL:
+                yield cell if value(cell) else negate(cell)
+            zero = [constant(0, cell.sort)] if cell.sort.numeric else elements
+            for other in (*zero, *terms.scalars, *cells[:number]):
+                if self._vocabulary.are_comparable(cell, other):
+                    yield from _relations(cell, other, value)
 
 
-def negate_of(literal: Term) -> Term:
-    return cube_of([negate(literal)])[0]
+def opposite(literal: Term) -> Term:
+    return normal_form(negate(literal))
 
 
-def _either(cube: Cube) -> set[Term]:
-    return {*cube, *map(negate_of, cube)}
+def _relations(one: Term, other: Term, value: Valuation) -> Iterable[Term]:
+    a, b = value(one), value(other)
+    if one.sort.numeric:
+        return [part for part in _orders(one, other, (a > b) - (a < b)) if part.op != "value"]
+    equation = equal(one, other)
+    return cube_of([equation if a == b else negate(equation)] * one.sort.uninterpreted)
 
 
 @cache
@@ -214,25 +194,16 @@ def _orders(one: Term, other: Term, sign: int) -> list[Term]:
     return [compared(gap, "<="), compared(gap.times(-1), "<="), compared(gap, "=")]
 
 
-@cache
-def _surcharge(literal: Term) -> float:
-    """A search that has gone astray leaves growing offsets, such as `size <= at + 3`. And a
-    disequation covers two bounds at once."""
+def _is_one_cell(literal: Term) -> bool:
+    atoms = (atom for side in literal.args for atom in Linear.of(side).atoms)
+    return literal.op == "=" and any(atom.op == "var" and atom.sort.numeric for atom in atoms)
+
+
+def _cost(literal: Term, rows: Rows, is_own: bool) -> float:
+    """A literal that seldom holds excludes the samples by chance, unless the cube itself has it.
+    Growing offsets, such as `size <= at + 3`, are the mark of a search that has gone astray."""
+    rarity = math.log2((rows.count + 1) / (rows.where(literal).bit_count() + 1))
     sums = (term for term in subterms([literal]) if term.op in ("+", "-"))
     offset = sum(abs(part.data) for s in sums for part in s.args if part.op == "value")
-    return float(0.2 * min(3, offset) + 0.05 * (literal.op != "not"))
-
-
-def _is_control(symbol: Symbol, moves: Sequence[Move]) -> bool:
-    values = [move.rules[symbol].value for move in moves if not move.keeps(symbol)]
-    cases = subterms(values, lambda term: term.op == "ite")
-    results = (t for t in cases if t.sort == symbol.sort and t.op != "ite" and t is not symbol())
-    return bool(values) and all(result.op == "value" for result in results)
-
-
-def _stride_of(symbol: Symbol, moves: Sequence[Move]) -> int:
-    """The common divisor of the constants that moves add to it, or 0 if it is no counter."""
-    values = (move.rules[symbol].value for move in moves if symbol.sort.numeric)
-    cases = subterms(values, lambda term: term.op == "ite")
-    sums = (Linear.of(term) for term in cases if term.sort == symbol.sort)
-    return math.gcd(*(math.ceil(abs(s.offset)) for s in sums if s.atoms == {symbol(): 1}))
+    cost = 1 + 0.05 * rarity if is_own else 1.2 + 0.15 * rarity
+    return float(cost + 0.2 * min(3, offset) + 2 * _is_one_cell(literal))

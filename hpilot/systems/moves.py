@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from hpilot.constraints.polynomials import normal_form
 from hpilot.logic.build import (
     Rewriter,
     all_equal,
@@ -14,14 +15,15 @@ from hpilot.logic.build import (
     replace,
     substitute,
 )
+from hpilot.logic.linear import Linear
 from hpilot.logic.problem import Assertion, Clause
 from hpilot.logic.structure import parameters_for
 from hpilot.logic.system import System
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, variable
-from hpilot.logic.values import BOOL
+from hpilot.logic.values import BOOL, INT
 from hpilot.logic.walk import subterms, symbols_of
 from hpilot.preprocess.clausify import Clausifier
-from hpilot.preprocess.equations import solve_for
+from hpilot.preprocess.equations import eliminate_fixed_variables, solve_for
 from hpilot.systems.formulas import operands, renaming, rewritten
 from hpilot.systems.obligations import step_assertions
 
@@ -84,7 +86,7 @@ def _moves(
     targets: Mapping[Symbol, Symbol],
     unknowns: Sequence[Symbol],
 ) -> Iterator[Move]:
-    clausifier = Clausifier()
+    clausifier, plain = Clausifier(), Rewriter(_without_idle_rounding)
     for case in _cases(conjoin(assertion.formula for assertion in assertions), set(unknowns)):
         guard = clausifier.clauses(case, ())
         rules = {}
@@ -96,9 +98,17 @@ def _moves(
                 unfolded = unfolding({unknown: rule})
                 rules = {s: Rule(point, unfolded(value)) for s, (point, value) in rules.items()}
                 guard = [c.with_literals(map(unfolded, c.literals)) for c in guard]
-                guard = [clause for clause in guard if not _is_valid(clause)]
+                guard = [eliminate_fixed_variables(c) for c in guard if not _is_valid(c)]
+        guard = [c.with_literals(normal_form(plain(part)) for part in c.literals) for c in guard]
         if all(clause.literals for clause in guard):
-            yield Move(name, guard, rules)
+            yield Move(name, [clause for clause in guard if not _is_valid(clause)], rules)
+
+
+def _without_idle_rounding(term: Term) -> Term:
+    """Translators of programs divide what they have just multiplied."""
+    if term.op == "to_int" and (exact := Linear.of(term.args[0])).integral:
+        return exact.term(INT)
+    return term
 
 
 def _cases(formula: Term, unknowns: set[Symbol]) -> list[Term]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -34,7 +35,8 @@ class Rows:
             for place, bound in enumerate(variables)
         }
         self._sets: dict[Term, int] = {}
-        self.all = int.from_bytes(b"\1" * (len(states) * len(points)))
+        self.count = len(states) * len(points)
+        self.all = int.from_bytes(b"\1" * self.count)
 
     def where(self, literal: Term) -> int:
         if literal not in self._sets:
@@ -47,7 +49,7 @@ class Rows:
         for term in subterms([root], skip=columns):
             parts = [columns[argument] for argument in term.args]
             if term.op == "value":
-                columns[term] = [term.data] * (len(states) * self._repeats)
+                columns[term] = [term.data] * self.count
             elif term.op == "app":
                 values = [state[term.data] for state in states] * self._repeats
                 cells = map(dict.__getitem__, values, zip(*parts, strict=True))
@@ -87,9 +89,11 @@ def cheapest_cover(rows: int, sets: dict[Term, int], costs: dict[Term, float]) -
     def extend(chosen: list[Term], left: int, cost: float, allowed: list[Term]) -> None:
         nonlocal best, best_cost, visits
         visits += len(allowed)
-        first = left & -left
+        first, count = left & -left, left.bit_count()
         useful = [(left & sets[part], part) for part in allowed if not first & sets[part]]
-        useful.sort(key=lambda entry: (entry[0].bit_count(), costs[entry[1]]))
+        useful.sort(
+            key=lambda entry: math.log((entry[0].bit_count() + 0.1) / count) / costs[entry[1]]
+        )
         for rest, part in useful:
             total = cost + costs[part]
             if not rest and total < best_cost:

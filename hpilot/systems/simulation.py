@@ -26,6 +26,7 @@ _MOST_STATES = 3000
 _MOST_SECONDS = 0.6
 _LONGEST_RUN = 100
 _REPAIRS = 25  # of the choices of one move; the first state gets ten times as many
+_LARGEST = 12
 _ELEMENTS = 4
 _NUMBERS = (-2, -1, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5)
 
@@ -132,6 +133,8 @@ class Simulator:
         self._actions = [_Action(move, set(symbols)) for move in moves]
         guards = subterms(clause.body for move in moves for clause in move.guard)
         self._constants = [term.data for term in guards if is_numeral(term)] or [0]
+        # Cells vary widely, so that two of them are seldom equal by chance.
+        self._cells = [*_NUMBERS, *range(-8, 16), *map(int, dict.fromkeys(self._constants))]
 
     def states(self) -> list[State]:
         found: list[State] = []
@@ -182,7 +185,8 @@ class Simulator:
                 return Table(lambda _: start)
             slope = self._value(symbol.sort, {})
             return Table(lambda point: start + slope * point[0])
-        return Table(lambda _: self._value(symbol.sort, {}))
+        cells = self._cells if symbol.sort.numeric else points_of(symbol.sort)
+        return Table(lambda _: cells[int(self._random.random() * len(cells))])
 
     def _value(self, sort: Sort, scope: State) -> Value:
         if not sort.numeric:
@@ -191,7 +195,9 @@ class Simulator:
         near = [v for s, v in scope.items() if s.sort == sort and not isinstance(v, Table)]
         if near and dice < 0.5:
             return self._random.choice(near) + small
-        return int(self._random.choice(self._constants)) if dice > 0.9 else small
+        if dice > 0.92:
+            return int(self._random.choice(self._constants))
+        return self._random.randrange(_LARGEST) if dice > 0.8 else small
 
 
 def _applied(rule: Rule, value: _Compiled, scope: State) -> Value:

@@ -37,6 +37,7 @@ from hpilot.systems.formulas import conjuncts
 from hpilot.systems.guesses import Guesser, standard_variable
 from hpilot.systems.moves import Move, moves_of, unfolding
 from hpilot.systems.simulation import Simulator, Unsimulable
+from hpilot.systems.vocabulary import Vocabulary
 
 _QUESTION_SECONDS = 3.0
 _MOST_WRONG_GUESSES = 6  # for one lemma; after that its cubes are taken exactly
@@ -90,7 +91,7 @@ class Strengthener:
         moves = [move for move, _ in self._moves]
         with suppress(Unsimulable):
             if guessing and moves and (states := Simulator(system, moves, symbols).states()):
-                self._guesser = Guesser(states, moves)
+                self._guesser = Guesser(states, Vocabulary(moves, symbols))
 
     @property
     def can_guess(self) -> bool:
