@@ -122,9 +122,13 @@ def followed_cells(clauses: Sequence[Clause]) -> list[Term]:
     return list(dict.fromkeys(cell for cell in cells if cell.sort.uninterpreted))
 
 
-def local_instances(clauses: Sequence[Clause]) -> list[Clause]:
+def field_instances(clauses: Sequence[Clause]) -> list[Clause]:
     """A variable below a field could make ever new cells, so it is bound to the cells that are
-    followed already. The other variables stay, and a prover decides such formulas."""
+    followed already. The other variables stay, and a prover decides such formulas.
+
+    Unlike `local_instances`, this keeps every constant and leaves no such variable unbound, since
+    the next lemmas are chosen by a model of the result.
+    """
     cells = followed_cells(clauses)
     instances = _bound_at(clauses, cells)
     # `prev(next(p))` follows a cell that nothing followed before. Its paths need their axioms too.

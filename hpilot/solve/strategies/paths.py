@@ -49,14 +49,14 @@ class PathInduction(Strategy):
 
     def _refute(self, workspace: Workspace) -> Outcome:
         from hpilot.finite.clauses import universal_clauses
-        from hpilot.heaps.paths import followed_cells, local_instances, witnesses
+        from hpilot.heaps.paths import field_instances, followed_cells, witnesses
         from hpilot.reduce.instances import Instance
         from hpilot.syntax.loc.reachability import closures_in
 
         clauses = universal_clauses(self.problem.assertions)
         unused = witnesses(clauses, closures_in(self.problem.formulas))[:_MOST_WITNESSES]
         for _ in range(_MOST_ROUNDS):
-            given = [Instance(clause.formula, clause) for clause in local_instances(clauses)]
+            given = [Instance(clause.formula, clause) for clause in field_instances(clauses)]
             cells = followed_cells(clauses)
             missing = [witness.is_missing(cells) for witness in unused]
             task = Task([instance.formula for instance in given], list(dict.fromkeys(missing)))
