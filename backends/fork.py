@@ -162,6 +162,7 @@ def _detach(pipe: int, mark: str, arrange: Callable[[], None] | None) -> None:
         arrange()
     signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGTERM, _leave)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # a paused racer gets it when its parent dies
     os.closerange(3, pipe)
     os.closerange(pipe + 1, max(pipe + 1, os.sysconf("SC_OPEN_MAX")))
     os.environ[mark] = "1"
