@@ -22,11 +22,13 @@ from hpilot.backends.smt.provers import SmtProver
 from hpilot.backends.smt.replies import read_values
 from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.build import substitute
+from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, QUANTIFIERS, TRUE, Term, by_age, make
 from hpilot.logic.values import BOOL, Sort, Value
 
 Range = Callable[[Sort], Sequence[Term]]
 
+MOST_INSTANCES = 3_000_000  # beyond this a prover would need gigabytes
 _END = "end of reply"
 
 
@@ -98,7 +100,7 @@ class Expansion:
         """Elements are numbered in the order in which they first occur."""
         self._send(f"(get-value ({' '.join(map(self._printer.text, wanted))}))")
         try:
-            return read_values(self._reply(), wanted, self._prover.exact_decimals)
+            return read_values(self._reply(), wanted, self._prover.exact_decimals, self._printer)
         except ValueError as error:
             raise Ended(Stop.FINISHED, f"gave no exact model ({error})") from None
 
@@ -128,6 +130,10 @@ class Engine(NamedTuple):
             prover.incremental_command(command) if incremental else command
         ) as process:
             yield Expansion(process, prover, printer)
+
+
+def count_instances(clauses: Iterable[Clause], ranges: Mapping[Sort, Sequence[Term]]) -> int:
+    return sum(math.prod(len(ranges[v.sort]) for v in clause.variables) for clause in clauses)
 
 
 def instances_of(term: Term, ranges: Mapping[Sort, Sequence[Term]]) -> list[Term]:

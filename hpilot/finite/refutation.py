@@ -7,10 +7,9 @@ not, its core names the terms to choose next. Only instances are ever refuted, s
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 
-from hpilot.finite.expansion import Engine, Expander, instances_of
+from hpilot.finite.expansion import MOST_INSTANCES, Engine, Expander, count_instances, instances_of
 from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.build import disjoin, equal, forall, substitute
 from hpilot.logic.problem import Clause
@@ -19,7 +18,6 @@ from hpilot.logic.values import BOOL, Sort
 from hpilot.logic.walk import subterms
 from hpilot.reduce.instances import Instance
 
-_MOST_INSTANCES = 5_000_000  # a prover needs about a gigabyte for these
 _FEW_INSTANCES = 20_000
 _GROWTH = 1.7  # of the instances from one round to the next
 
@@ -39,13 +37,12 @@ class RefutationSearch:
 
     @property
     def instances(self) -> int:
-        chosen = self._chosen
-        return sum(math.prod(len(chosen[v.sort]) for v in c.variables) for c in self._clauses)
+        return count_instances(self._clauses, self._chosen)
 
     def succeeds(self) -> bool:
         """False if the instances over all terms are satisfiable. Raises TooLarge or Ended."""
         while True:
-            refuse_if_too_many(self.instances, "instances", _MOST_INSTANCES)
+            refuse_if_too_many(self.instances, "instances", MOST_INSTANCES)
             printer = Expander(self._chosen.__getitem__)
             with self._engine.expanding(printer, incremental=True, blames=True) as prover:
                 prover.add(clause.formula for clause in self._clauses)

@@ -11,8 +11,9 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from hpilot.finite.clauses import is_first_order, is_listable
-from hpilot.finite.expansion import Engine, Expander, instances_of
+from hpilot.finite.expansion import MOST_INSTANCES, Engine, Expander, count_instances, instances_of
 from hpilot.logic.background import Decide
+from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.build import disjoin, equal, implies, negate
 from hpilot.logic.datatypes import parts_of, sorts_within
 from hpilot.logic.problem import Clause
@@ -83,6 +84,7 @@ class ModelSearch:
             for sort, size in sizes.items()
         }
         ranges: dict[Sort, Sequence[Term]] = {**cells, BOOL: (FALSE, TRUE)}
+        refuse_if_too_many(count_instances(self._clauses, ranges), "instances", MOST_INSTANCES)
         closed = {sort: Symbol("closed", (), BOOL, hidden=True)() for sort in sizes}
         with self._engine.expanding(Expander(cells.__getitem__), blames=True) as prover:
             prover.add(self._closure(ranges, closed))

@@ -11,11 +11,12 @@ import itertools
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 from hpilot.finite.clauses import is_listable
-from hpilot.finite.expansion import Engine, instances_of
+from hpilot.finite.expansion import MOST_INSTANCES, Engine, count_instances, instances_of
 from hpilot.heaps.containers import observers_of, without_markers
 from hpilot.heaps.interpretation import Interpretation
 from hpilot.heaps.tables import Tables
 from hpilot.logic.background import Decide
+from hpilot.logic.budget import refuse_if_too_many
 from hpilot.logic.build import conjoin, disjoin, equal, implies, negate, substitute
 from hpilot.logic.carriers import Carriers
 from hpilot.logic.datatypes import sorts_within
@@ -75,7 +76,9 @@ class HeapSearch:
         definitions = self._meaning.definitions(size)
         tables = Tables(size, definitions)
         cells = {sort: tables.cells(sort) for sort in self._sorts}
-        points = list(dict.fromkeys(self._unknowns(definitions, {**cells, BOOL: (FALSE, TRUE)})))
+        ranges = {**cells, BOOL: [FALSE, TRUE]}
+        refuse_if_too_many(count_instances(self.goal, ranges), "instances", MOST_INSTANCES)
+        points = list(dict.fromkeys(self._unknowns(definitions, ranges)))
         with self._engine.expanding(tables) as prover:
             prover.add(fact for point in points for fact in tables.in_range(point))
             prover.add(_first_come([point for point in points if not point.args], cells))

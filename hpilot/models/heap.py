@@ -80,8 +80,17 @@ class Heap:
             lines += tabulate(rows, headers, "plain", disable_numparse=True).splitlines()
         return lines + [self.set_line(name, value_text) for name in self.sets]
 
+    def containers(self, value_text: Callable[[Value], str]) -> dict[str, str]:
+        """Each field and each set on one line."""
+        parts = {
+            name: [f"{value_text(cell)} -> {value_text(value)}" for cell, value in field.items()]
+            for name, field in self.fields.items()
+        }
+        parts |= {name: list(map(value_text, members)) for name, members in self.sets.items()}
+        return {name: f"{{{', '.join(texts)}}}" for name, texts in parts.items()}
+
     def set_line(self, name: str, value_text: Callable[[Value], str]) -> str:
-        return f"{printable(name)} = {{{', '.join(map(value_text, self.sets[name]))}}}"
+        return f"{printable(name)} = {self.containers(value_text)[name]}"
 
 
 def histories(names: Iterable[str]) -> list[list[str]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from hpilot.logic.structure import Structure
 
 _LIKELY_SECONDS = 0.6
+_MOST_CELLS = 12
 _PART_FOR_THE_CHECK = 0.7  # of the time that is left; the rest is for reporting a counterexample
 
 
@@ -48,10 +48,12 @@ class HeapModels(Strategy):
             return UNSUITED
         workspace.announce()
         try:
-            candidates = (search.candidate(n, workspace.checker.decide) for n in itertools.count(1))
-            return self._judged(search, next(filter(None, candidates)))
+            for size in range(1, _MOST_CELLS + 1):
+                if (structure := search.candidate(size, workspace.checker.decide)) is not None:
+                    return self._judged(search, structure)
         except (Ended, TooLarge) as error:
             return given_up(str(error))
+        return given_up(f"found no heap of up to {_MOST_CELLS} cells")
 
     def _judged(self, search: HeapSearch, structure: Structure) -> Outcome:
         unchecked = dict.fromkeys(search.clauses)
@@ -68,11 +70,13 @@ class HeapModels(Strategy):
 
     def _with_counterexample(self, structure: Structure, unchecked: list[Clause]) -> Outcome:
         from hpilot.models.counterexample import Counterexample
+        from hpilot.models.heap import Heap
         from hpilot.models.model import Model
 
         model = Model(self.problem, structure)
         lines = sorted({origin.line for origin in origins_of(unchecked)})
         constants = [symbol.name for symbol in self.problem.symbols if not symbol.domain]
         values = {name: text for name, text in model.values.items() if name in constants}
+        values |= Heap(self.problem, structure).containers(model.value_text)
         found = Counterexample(values, model.smtlib, lines, structure)
         return Outcome(Verdict.UNKNOWN, counterexample=found)
