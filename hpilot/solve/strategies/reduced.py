@@ -114,7 +114,12 @@ class Reduced(Strategy):
         with_values = options.wants_model or needs_values(reduction)
         # With quantifiers left, the reduced problem may be as undecidable as the input.
         with within(options.extra_seconds if reduction.base else None).active():
-            ground = solver.decide(prover, workspace.meter, with_values)
+            ground = None
+            if solver.features.free_sorts and not options.core:
+                from hpilot.finite.reductions import expanded_by
+
+                ground = expanded_by(prover, solver, workspace.meter, with_values)
+            ground = ground or solver.decide(prover, workspace.meter, with_values)
         if options.model and ground.answer.verdict == Verdict.SAT:
             from hpilot.ground.rounding import rounded
 
