@@ -25,7 +25,7 @@ class PeriodicModels(Strategy):
             yield cls(problem, options)
 
     def start(self, outlook: Outlook) -> float | None:
-        return 0.0 if outlook == Outlook.UNCONFIRMED else None
+        return {Outlook.UNCONFIRMED: 0.0, Outlook.DOUBTFUL: 0.4}.get(outlook)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
         return 8.0 if seconds < 0.3 else 2.0
