@@ -1,4 +1,4 @@
-"""Asks a prover again for a model with small, whole numbers."""
+"""Asks a prover again for a model with few elements and small, whole numbers."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from hpilot.backends.prover import Prover, Task
 from hpilot.backends.runner import Meter
 from hpilot.ground.solver import Ground
 from hpilot.logic.budget import OutOfTime, within
-from hpilot.logic.build import as_real, at_most, equal
+from hpilot.logic.build import as_real, at_most, disjoin, equal
 from hpilot.logic.terms import Symbol, Term, constant, make
 from hpilot.logic.values import INT, REAL, Value, is_rational
 
@@ -53,11 +53,33 @@ def rounded(ground: Ground, prover: Prover, meter: Meter, to_be_read: bool = Fal
         return ground
     numbers = [term for term in task.wanted if term.sort.numeric]
     with suppress(OutOfTime), within(_SECONDS).active():  # then the model in hand will do
+        kept = list(task.formulas)
+        for sort in dict.fromkeys(
+            t.sort for t in task.wanted if to_be_read and t.sort.uninterpreted
+        ):
+            members = [term for term in task.wanted if term.sort == sort]
+            for wishes in _ever_more_elements(members, len({values[t] for t in members})):
+                answer = meter.ask(prover, Task([*kept, *wishes], task.wanted))
+                if answer.values is not None:
+                    ground, values, kept = (
+                        ground._replace(answer=answer),
+                        answer.values,
+                        kept + wishes,
+                    )
+                    break
         for grid in [_Grid(1, 10, short=True)] * to_be_read + [*_GRIDS]:
             if all(grid.has(term, values[term]) for term in numbers):
                 break
             wishes = [wish for term in numbers for wish in grid.wishes(term)]
-            answer = meter.ask(prover, Task([*task.formulas, *wishes], task.wanted))
+            answer = meter.ask(prover, Task([*kept, *wishes], task.wanted))
             if answer.values is not None:
                 return ground._replace(answer=answer)
     return ground
+
+
+def _ever_more_elements(members: list[Term], limit: int) -> Iterator[list[Term]]:
+    """That the terms have only one value, or two, and so on below the limit."""
+    cells: list[Term] = []
+    for _ in range(1, limit):
+        cells.append(Symbol("cell", (), members[0].sort, hidden=True)())
+        yield [disjoin(equal(t, cell) for cell in cells[:n]) for n, t in enumerate(members, 1)]

@@ -17,10 +17,12 @@ from hpilot.logic.structure import Definition, Structure, Undetermined
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import Value
 from hpilot.logic.walk import applications, is_open, subterms
+from hpilot.models.heap import Heap
 from hpilot.models.python_values import from_python, to_python
 from hpilot.models.readable import describe_function
 from hpilot.models.simplify import simplified
 from hpilot.models.smtlib import ModelPrinter
+from hpilot.syntax.loc.reachability import closures_in
 from hpilot.syntax.notation import show, show_value
 from hpilot.syntax.smtlib.forms import sort_text
 
@@ -120,7 +122,19 @@ class Model(Mapping[str, Any]):
     @cached
     def smtlib(self) -> str:
         """A `define-fun` for each symbol, each after those that it uses."""
-        return ModelPrinter(self.problem, self.structure).model(self.definitions)
+        cells = self._heap.lines(self.value_text) if self._heap.has_tables else []
+        text = ModelPrinter(self.problem, self.structure).model(self.definitions)
+        return "".join(f"; {line}\n" for line in cells) + text
+
+    @cached
+    def _heap(self) -> Heap:
+        return Heap(self.problem, self.structure)
+
+    def plot(self) -> Any:
+        """A matplotlib `Figure`, as `--plot` draws it. This needs the `plot` extra."""
+        from hpilot.models.plot import figure
+
+        return figure(self)
 
     def smtlib_value(self, term: Term) -> str:
         """The reply to `get-value`. Raises Undetermined."""
@@ -139,8 +153,18 @@ class Model(Mapping[str, Any]):
         }
 
     def __str__(self) -> str:
+        heap = self._heap
+        if heap.has_tables:
+            return "\n".join(self._lines_beside_tables())
+        is_listed = heap.is_linked and self.total
+        # The table says it all, but readers of the first release expect an equation for each cell.
+        said = heap.fields if is_listed and closures_in(self.problem.formulas) else {}
         lines = [f"{term} = {value}" for term, value in self.values.items()]
-        lines += [*self._sort_lines(), *(line for text in self.functions.values() for line in text)]
+        lines += self._sort_lines()
+        lines += [
+            line for name, text in self.functions.items() if name not in said for line in text
+        ]
+        lines += heap.lines(self.value_text) if is_listed else []
         for symbol, definition in self.definitions.items():
             if symbol.hidden:
                 lines += [f"% {printable(symbol.stands_for)}"] if symbol.stands_for else []
@@ -148,6 +172,18 @@ class Model(Mapping[str, Any]):
         if not self.total:
             lines.append("% This model is partial: a total one exists, but is not described here.")
         return "\n".join(lines)
+
+    def _lines_beside_tables(self) -> Iterator[str]:
+        """A verifier's heap, without the pages of definitions for its operations on sets."""
+        yield from self._heap.lines(self.value_text)
+        for name, symbol in self._symbols.items():
+            if not (symbol.domain or name in self._heap):
+                yield f"{printable(name)} = {self.value_text(self.structure.call(symbol, ()))}"
+            elif symbol.domain and not any(s.is_array for s in (*symbol.domain, symbol.sort)):
+                yield from describe_function(
+                    self.definitions[symbol], self.structure, self.value_text
+                )
+        yield "% The SMT-LIB form of this model also defines the functions on sets and fields."
 
     def __repr__(self) -> str:
         entries = [

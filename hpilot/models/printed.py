@@ -8,6 +8,7 @@ from hpilot.logic import sexpr
 from hpilot.logic.datatypes import constructors, sorts_within
 from hpilot.logic.errors import InternalError
 from hpilot.logic.structure import Structure
+from hpilot.logic.values import Sort
 from hpilot.logic.walk import subterms, symbols_of
 from hpilot.models.model import Model
 from hpilot.models.prover_model import entries_of, read_definitions
@@ -40,6 +41,8 @@ def _reader_for(model: Model, printer: ModelPrinter) -> ReplyReader:
     used = {sort for symbol in definitions for sort in (*symbol.domain, symbol.sort)}
     used |= {term.sort for term in subterms(d.body() for d in definitions.values())}
     declared = [sort for sort in sorts_within(used) if sort.uninterpreted or sort.declaration]
+    for sort in declared:  # as `Node` in `(Loc Node)`
+        declared += [a for a in sort.arguments if isinstance(a, Sort) and a.uninterpreted]
     cases = [constructor for sort in declared for constructor in constructors(sort)]
     operators: list[Named] = [*cases, *(field for case in cases for field in case.fields)]
     reader = ReplyReader(
