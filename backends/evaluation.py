@@ -6,6 +6,7 @@ import functools
 from contextlib import suppress
 from typing import Any
 
+from hpilot.backends.features import features_of
 from hpilot.backends.prover import Answer, Task, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
@@ -60,10 +61,13 @@ def _with_every_universe(term: Term, background: Background) -> Background:
 
 
 def _simplified(term: Term, background: Background) -> Value:
-    """By Z3 within this process, which is far quicker. Raises ValueError if it gives no value."""
+    """By a prover within this process, which is far quicker. Raises ValueError if that fails."""
     printer = Printer(background)
     text = printer.text(term)
-    reply = _z3_reply(f"(push 1){printer.take()}(simplify {text} :max_degree 4096)(pop 1)")
+    if features_of([term]).cvc5_sorts:
+        reply = _cvc5_reply(f"(set-logic ALL){printer.take()}(simplify {text})")
+    else:
+        reply = _z3_reply(f"(push 1){printer.take()}(simplify {text} :max_degree 4096)(pop 1)")
     return read_values(f"((term {reply}))", [term], True, printer)[term]
 
 
@@ -78,6 +82,21 @@ def _z3_reply(script: str) -> str:
             return str(z3.Z3_eval_smtlib2_string(_context().ref(), script))
         except z3.Z3Exception as error:
             raise ValueError("Z3 does not know the operator") from error
+
+
+@functools.lru_cache(maxsize=4096)
+def _cvc5_reply(script: str) -> str:
+    try:
+        import cvc5
+
+        solver = cvc5.Solver(cvc5.TermManager())
+        parser, reply = cvc5.InputParser(solver), ""
+        parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "")
+        while not (command := parser.nextCommand()).isNull():
+            reply += command.invoke(solver, parser.getSymbolManager())
+    except (ImportError, RuntimeError) as error:
+        raise ValueError("cvc5 does not know the operator") from error
+    return reply
 
 
 @functools.cache

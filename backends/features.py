@@ -17,11 +17,13 @@ _STANDARD_ON_BITS = re.compile(
     r"#[xb].+|concat|extract|repeat|(zero|sign)_extend|rotate_(left|right)"
     r"|bv([0-9]+|not|neg|n?and|n?or|xn?or|comp|add|sub|mul|[us](div|rem|[lg][te])|smod|shl|[la]shr)"
 )
+_OF_CVC5 = ("Set", "Bag", "Tuple", "UnitTuple", "Nullable", "FiniteField")
 
 
 class Features(NamedTuple):
     """`other_theories` are strings, floats and all else that has no entry of its own.
-    `z3_arrays` are lambdas, arrays with several indices, and `const` of what is no literal."""
+    `z3_arrays` are lambdas, arrays with several indices, and `const` of what is no literal.
+    `cvc5_sorts` are finite sets, bags and the like. Z3 would take a `Set` for an array."""
 
     quantifiers: bool = False
     functions: bool = False
@@ -35,6 +37,8 @@ class Features(NamedTuple):
     bit_vectors: bool = False
     other_theories: bool = False
     z3_arrays: bool = False
+    cvc5_sorts: bool = False
+    constant_arrays: bool = False
 
     @property
     def arithmetic(self) -> bool:
@@ -50,7 +54,7 @@ class Features(NamedTuple):
 
 def features_of(formulas: Iterable[Term]) -> Features:
     used: set[Sort] = set()
-    quantifiers = functions = nonlinear = rounding = other_theories = z3_arrays = False
+    quantifiers = functions = nonlinear = rounding = other_theories = z3_arrays = constant = False
     for term in subterms(formulas):
         used.add(term.sort)
         op = term.op
@@ -64,6 +68,7 @@ def features_of(formulas: Iterable[Term]) -> Features:
         elif op == "theory":
             other_theories |= not _STANDARD_ON_BITS.fullmatch(term.data.name)
         elif op == "const":
+            constant = True
             z3_arrays |= not all(map(_is_part_of_literal, subterms(term.args)))
         if op in DIVISIONS:
             nonlinear |= not is_numeral(term.args[1]) or term.args[1].data == 0
@@ -83,6 +88,8 @@ def features_of(formulas: Iterable[Term]) -> Features:
         bit_vectors=any(sort.is_bit_vector for sort in sorts),
         other_theories=other_theories or not all(map(_has_own_entry, sorts)),
         z3_arrays=z3_arrays or any(sort.is_array and sort.arguments[2:] for sort in sorts),
+        constant_arrays=constant,
+        cvc5_sorts=any(sort.name in _OF_CVC5 and not _has_own_entry(sort) for sort in sorts),
     )
 
 

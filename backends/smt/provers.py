@@ -13,6 +13,7 @@ from hpilot.backends.smt.dialogue import Dialogue
 from hpilot.backends.smt.printer import Printer, logic_name
 
 _SETS_LOGIC = re.compile(r"^[^;\n]*\(\s*set-logic\s", re.MULTILINE)
+_EXTENDED_ARRAYS = r"\(\s*(as\s+const|eqrange)\b"
 
 
 class SmtProver:
@@ -84,6 +85,9 @@ class Z3(SmtProver):
         path = find_executable("HPILOT_Z3", "z3")
         return [path, "-in", "-smt2"] if path else None
 
+    def unsupported(self, task: Task) -> str | None:
+        return "takes no sort that only cvc5 knows" if task.features.cvc5_sorts else None
+
     def set_logic(self, features: Features, script: str | None) -> str:
         return ""  # Z3 picks its tactics from the formulas, and lacks names for some logics
 
@@ -117,15 +121,19 @@ class Cvc5(SmtProver):
     install = "run `pip install cvc5`"
     FINITE_MODELS = "finite-model-find true"
     MBQI = "mbqi true"
-    # Without these it refuses constant arrays, most string functions and unusual floats.
-    _EXTENSIONS = ("arrays-exp", "strings-exp", "fp-exp", "sets-exp")
+    # Without these it refuses most string functions, unusual floats and some operators on sets.
+    _EXTENSIONS = ("strings-exp", "fp-exp", "sets-exp")
 
     def unsupported(self, task: Task) -> str | None:
         return "takes no array in a form that only Z3 knows" if task.features.z3_arrays else None
 
     def _options_for(self, task: Task) -> list[str]:
         is_extended = task.script is not None or task.features.beyond_arithmetic
-        return [*self.options, *(f"{name} true" for name in self._EXTENSIONS if is_extended)]
+        names = [*self._EXTENSIONS] if is_extended else []
+        # Only where it is needed: with it, cvc5 gives up on some problems that it would satisfy.
+        if task.features.constant_arrays or re.search(_EXTENDED_ARRAYS, task.script or ""):
+            names.append("arrays-exp")
+        return [*self.options, *(f"{name} true" for name in names)]
 
     def command(self) -> list[str] | None:
         package = PathFinder.find_spec("cvc5")

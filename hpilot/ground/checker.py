@@ -31,7 +31,9 @@ _UNFOLDINGS = 2
 
 def smt_provers(features: Features) -> list[Prover]:
     """The installed ones that suit such a problem, the likeliest winner first."""
-    if features.quantifiers or features.arrays or features.datatypes or features.other_theories:
+    if features.cvc5_sorts:
+        names = ["cvc5"]
+    elif features.quantifiers or features.arrays or features.datatypes or features.other_theories:
         names = ["z3"] if features.z3_arrays else ["z3", "cvc5"]
     elif features.nonlinear:
         names = ["z3", "cvc5"] if features.bit_vectors else ["z3", "yices", "cvc5"]

@@ -159,3 +159,11 @@ def test_a_core_and_its_certificate_beside_other_theories(decide):
 def test_sizes(sort, size):
     problem = hpilot.parse(f"{DATATYPES} (declare-fun p ({sort}) Bool) (assert true)")
     assert size_of(problem.symbols[0].domain[0]) == size
+
+
+def test_finite_sets_are_left_to_cvc5():
+    declarations = "(declare-fun g ((Set Int)) Int) (declare-const s (Set Int))"
+    text = f"""{declarations} (assert (= (set.card s) 2))
+        (assert (< (g (set.minus s s)) (g s) (g (set.union s (set.singleton 5)))))"""
+    result = solved(text)
+    assert (result.verdict, result.prover) == ("sat", "cvc5")
