@@ -51,29 +51,26 @@ def rounded(ground: Ground, prover: Prover, meter: Meter, to_be_read: bool = Fal
         return ground
     if task.features.nonlinear or task.features.quantifiers or prover.name == "redlog":
         return ground
+    kept = list(task.formulas)
+
+    def is_granted(wishes: list[Term]) -> bool:
+        nonlocal ground, values
+        answer = meter.ask(prover, Task([*kept, *wishes], task.wanted))
+        if answer.values is not None:
+            ground, values = ground._replace(answer=answer), answer.values
+            kept.extend(wishes)
+        return answer.values is not None
+
     numbers = [term for term in task.wanted if term.sort.numeric]
+    sorts = dict.fromkeys(term.sort for term in task.wanted if term.sort.uninterpreted)
     with suppress(OutOfTime), within(_SECONDS).active():  # then the model in hand will do
-        kept = list(task.formulas)
-        for sort in dict.fromkeys(
-            t.sort for t in task.wanted if to_be_read and t.sort.uninterpreted
-        ):
+        for sort in sorts if to_be_read else ():
             members = [term for term in task.wanted if term.sort == sort]
-            for wishes in _ever_more_elements(members, len({values[t] for t in members})):
-                answer = meter.ask(prover, Task([*kept, *wishes], task.wanted))
-                if answer.values is not None:
-                    ground, values, kept = (
-                        ground._replace(answer=answer),
-                        answer.values,
-                        kept + wishes,
-                    )
-                    break
+            any(map(is_granted, _ever_more_elements(members, len({values[t] for t in members}))))
         for grid in [_Grid(1, 10, short=True)] * to_be_read + [*_GRIDS]:
-            if all(grid.has(term, values[term]) for term in numbers):
+            is_on_grid = all(grid.has(term, values[term]) for term in numbers)
+            if is_on_grid or is_granted([wish for term in numbers for wish in grid.wishes(term)]):
                 break
-            wishes = [wish for term in numbers for wish in grid.wishes(term)]
-            answer = meter.ask(prover, Task([*kept, *wishes], task.wanted))
-            if answer.values is not None:
-                return ground._replace(answer=answer)
     return ground
 
 
