@@ -1,5 +1,7 @@
 """Random problems: axioms of every fragment and near misses of them, on the same functions."""
 
+import re
+
 ORDERS = ["<=", "<", ">=", ">", "=", "!="]
 
 
@@ -12,7 +14,24 @@ def numeric_problem(random):
     def bound(x="x"):
         return pick(
             ["0", "1", "3", "-2", "a", x, f"{x} + 1", f"0 - {x}", f"2 * {x}", f"g({x})", f"{x} / 2"]
+            + [pick(rare(x))] * 3
         )
+
+    def rare(x):
+        whole = [
+            f"{x} div a",
+            f"{x} mod b",
+            f"6 div {x}",
+            f"6 mod {x}",
+            f"g({x} mod 2)",
+            f"g(6 div {x})",
+        ]
+        return [
+            f"1 / {x}",
+            f"{x} / a",
+            f"(if {x} < a then -{x} else 0.5)",
+            f"plus({x}, minus(a, 1))",
+        ] + (whole if domain == "int" else [f"g(1 / {x})", f"g({x} / a)"] * 2)
 
     def guard(x="x"):
         return pick(
@@ -63,6 +82,14 @@ def numeric_problem(random):
                 f"x {loose} y --> h(x, u) {pick(['<=', '>='])} h(y, u)",
                 f"u {loose} v --> h(x, u) {pick(['<=', '>='])} h(x, v)",
                 f"h(x, y) {order} {pick(['x', 'x + y', 'x - y', 'h(y, x)', f'{f}(x)'])}",
+                f"x != 0 --> {f}(x) {pick(['=', '>='])} {pick(rare('x'))}",
+                f"{{{guard()}}} OR {f}(x) {order} {bound()}",
+                f"({guard()} <--> {f}(x) {order} {c})",
+                f"{f}(x + {pick('12')}) = {f}(x)",
+                f"0 <= x --> {f}(x + 1) = {f}(x) + {pick(['1', 'g(x)', 'x'])}",
+                f"2 * {f}(x) {pick(['<=', '<', '>='])} {f}(x - 1) + {f}(x + 1)",
+                f"x + y = 2 * u --> 2 * {f}(u) {pick(['<=', '>='])} {f}(x) + {f}(y)",
+                f"x < y, {pick(['y <= a', 'a <= x'])} --> {f}(x) {pick('<>')} {f}(y)",
                 "h(x, y) = h(u, v) --> x = u",
                 "h(x, y) = h(u, v) --> AND(x = u, y = v)",
             ]
@@ -76,11 +103,11 @@ def numeric_problem(random):
         return pick(
             [f"f({point()})"] * 4
             + [f"g({point()})", f"h({point()}, {point()})", point(), f"f({point()}) + 1"]
-            + [f"write(f, {point()}, 1)({point()})"]
+            + [f"write(f, {point()}, 1)({point()})", pick(rare(pick("ab0")))]
         )
 
     def quantified(text):
-        used = [v for v in "xyuv" if v in text.replace("(FORALL y)", "").replace("(EXISTS y)", "")]
+        used = [v for v in "xyuv" if re.search(rf"\b{v}\b", text)]
         return f"(FORALL {', '.join(v for v in used if v != 'y' or ' y). ' not in text)}). {text}"
 
     axioms = [quantified(axiom(pick("fffg"))) for _ in range(pick([1, 1, 2, 2, 2, 3, 4]))]
@@ -94,8 +121,18 @@ def numeric_problem(random):
     )  # fmt: skip
 
 
-def heap_problem(random):
-    pick, sort = random.choice, random.choice(["pointer", "pointer", "free"])
+def path_problem(random):
+    return heap_problem(random, paths=True)
+
+
+def heap_problem(random, paths=False):
+    pick = random.choice
+    sort = "pointer" if paths else pick(["pointer", "pointer", "free", "free#2"])
+    binder = pick(
+        ["(FORALL p, q, r)."] * 8
+        + [f"forall p: {sort}, q, r."]
+        + ["(FORALL p, q, r including null)."] * (sort == "pointer")
+    )
 
     def cell(*names):
         name = pick(names)
@@ -108,6 +145,12 @@ def heap_problem(random):
             + [f"{one} != {other}", f"{one} != null", f"key({one}) {pick(ORDERS)} key({other})"]
             + [f"R[{one}, {other}]", f"NOT(R[{one}, {other}])", f"key({one}) {pick(ORDERS)} 1"]
             + [f"update(next, a, b)({one}) = {other}"]
+            + [
+                f"next*[{one}, {other}]",
+                f"NOT(next{pick('*+')}[{one}, {other}])",
+                f"next*[a, {one}, {other}]",
+            ]
+            * paths
         )
 
     order = ["R[p, p]", "R[p, q], R[q, r] --> R[p, r]", "R[p, q], R[q, p] --> p = q"]
@@ -131,7 +174,7 @@ def heap_problem(random):
         f"Extension_functions := {{(next, 1, 1, {sort}), (prev, 1, 1, {sort}), (key, 1, 1, {sort}, int)}}\n"
         f"Relations := {{(R, 2)}}\nConstants := {{{', '.join(f'({c}, {sort})' for c in ['a', 'b', 'c', 'null'])}}}\n"
         + pick(["", "", "Stable := 2;\n"])
-        + "Clauses :=\n  " + ";\n  ".join(f"(FORALL p, q, r). {axiom}" for axiom in axioms)
+        + "Clauses :=\n  " + ";\n  ".join(f"{binder} {axiom}" for axiom in axioms)
         + ";\nQuery := R[a, a], " + "; ".join(query) + ";\n"
     )  # fmt: skip
 
@@ -154,7 +197,7 @@ def smtlib_formulas(random):
         "|(forall ((r REAL)) Bool)|(forall ((u U)) Bool)|(forall ((b BOOL)) Bool)"
         "|(let ((i Int) (j Int)) Bool)|(let ((b Bool)) Bool)|(is_int Real)",
         "Int": "(f Int)|(f i)|(f j)|(select Row Int)|(select A i)|(+ Int Int)|(- Int)|(* 2 Int)|(k Uni)"
-        "|(ite Bool Int Int)|(abs Int)|(div Int 2)|(mod Int (- 3))|(div Int 0)|(to_int Real)",
+        "|(ite Bool Int Int)|(abs Int)|(div Int 2)|(mod Int (- 3))|(div Int 0)|(mod Int j)|(to_int Real)",
         "Real": "(g Real)|(g r)|(+ Real Real)|(to_real Int)|(/ Real 2.0)|(- Real Real Real)",
         "Row": "(store Row Int Int)|(store A Int Int)|((as const (Array INT INT)) 1)|(ite Bool Row Row)",
         "Uni": "(ite Bool Uni Uni)",
