@@ -47,6 +47,8 @@ def numeric_problem(random):
         )
 
     def axiom(f):
+        if chance() < 0.3:
+            return shape_axiom(random, domain)
         c, order, loose = pick(["0", "1", "2", "-1", "a", "1/2"]), pick(ORDERS), pick(["<=", "<"])
         both = guard("#")
         return pick(
@@ -118,6 +120,71 @@ def numeric_problem(random):
         f"Constants := {{(a, {domain}), (b, {domain}), (c, {domain})}}\n"
         + ("Interval := 0 <= x <= 4;\n" if chance() < 0.07 else "")
         + "Clauses :=\n  " + ";\n  ".join(axioms) + ";\nQuery := " + "; ".join(query) + ";\n"
+    )  # fmt: skip
+
+
+def shape_axiom(random, domain):
+    """About f: slopes, curvatures, periods, injections and recurrences, often under guards."""
+    pick = random.choice
+    ends = pick([[], [], [], ["0 <= #"], ["a < #"], ["# <= b"], ["# < 2"], ["0 <= #", "# < b"], ["-1 < #", "# <= 3"]])  # fmt: skip
+
+    def where(*points):
+        return "".join(f"{end.replace('#', point)}, " for point in points for end in ends)
+
+    def guarded(points, *formulas):
+        premises = f"{where(*points)}{', '.join(formulas[:-1])}".rstrip(", ")
+        return f"{premises} --> {formulas[-1]}" if premises else formulas[-1]
+
+    c, order, bend = pick(["0", "0", "1", "2", "-1", "c"]), pick(ORDERS[:5]), pick(["<=", ">="])
+    line = pick(["0", "1", "5", "-4", "c", "x", "0 - x", "2 * x + 3", "x - 6"])
+    step = pick(["f(x)", f"f(x) + {c}", "2 * f(x)", "f(x) + g(x)", "1 - f(x)", "max(f(x), g(x))"])
+    curvatures = [
+        guarded("xu", "x < y, y < u", f"(f(y) - f(x)) * (u - y) {bend} (f(u) - f(y)) * (y - x)"),
+        guarded("x", f"2 * f(x) {bend} f(x - 1) + f(x + 1)")
+        if domain == "int"
+        else guarded("xy", f"2 * f((x + y) / 2) {bend} f(x) + f(y)"),
+    ]
+    return pick(
+        [
+            *[guarded("xy", "x < y", f"f(x) {pick(['<', '<', '>', '<=', '>='])} f(y)")] * 3,
+            *[guarded("xy", "x < y", f"f(y) - f(x) {order} {c} * (y - x)")] * 2,
+            guarded("xy", "abs(f(x) - f(y)) <= 2 * abs(x - y)"),
+            *[guarded("x", f"f(x) {pick(ORDERS[:4])} {line}")] * 5,
+            guarded("x", f"f(x) = {line}"),
+            *curvatures,
+            *[guarded("xy", "f(x) = f(y)", "x = y")] * 2,
+            guarded("x", f"f(x + {pick('223')}) = {pick(['f(x)', 'f(x)', f'f(x) + {c}', '1 - f(x)'])}"),
+            *[guarded("x", f"f(x + 1) {order} {step}")] * 2,
+            f"g(x) {bend} 0",
+            "x <= y --> g(x) <= g(y)",
+            guarded("xy", "x < y", f"h(x, u) {pick(['<', '>', '<='])} h(y, u)"),
+            guarded("xy", "x < y", f"h(u, x) {pick(['<', '>', '<='])} h(u, y)"),
+            f"x < y, u {pick(['<', '<='])} v --> h(x, u) < h(y, v)",
+        ]
+    )  # fmt: skip
+
+
+def shape_problem(random, sorts=None, counts=((1, 2, 2, 3), (1, 2, 3, 4))):
+    pick = random.choice
+    domain, values = sorts or pick(
+        [("int", "int")] * 2 + [("real", "real")] * 2 + [("int", "real")]
+    )
+
+    def term():
+        one, other = (pick(["a", "b", "a", "b", "0", "1", "2", "5", "-3"]) for _ in "12")
+        return pick([f"f({one})"] * 6 + [f"h({one}, {other})"] * 2 + [one, f"f({one}) + 2"])
+
+    axioms = (shape_axiom(random, domain) for _ in range(pick(counts[0])))
+    query = (
+        f"{term()} {pick(ORDERS)} {pick([term(), term(), '0', '3'])}"
+        for _ in range(pick(counts[1]))
+    )
+    both = f"{domain}, {values}"
+    return (
+        f"Extension_functions := {{(f, 1, 2, {both}), (g, 1, 1, {both}), (h, 2, 3, {both})}}\n"
+        f"Constants := {{(a, {domain}), (b, {domain}), (c, {values})}}\nClauses :=\n"
+        + "".join(f"  (FORALL x, y, u, v). {axiom};\n" for axiom in axioms)
+        + f"Query := {'; '.join(query)};\n"
     )  # fmt: skip
 
 

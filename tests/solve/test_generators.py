@@ -6,7 +6,7 @@ import random
 import re
 
 import pytest
-from generators import heap_problem, numeric_problem, path_problem
+from generators import heap_problem, numeric_problem, path_problem, shape_problem
 from smtlib_generators import theory_script
 
 import hpilot
@@ -31,7 +31,8 @@ def texts(generate, count):
 
 @pytest.fixture(scope="module")
 def loc_texts():
-    return texts(numeric_problem, 150) + texts(heap_problem, 80) + texts(path_problem, 5)
+    counts = {numeric_problem: 200, shape_problem: 100, heap_problem: 80, path_problem: 5}
+    return [text for generate, count in counts.items() for text in texts(generate, count)]
 
 
 def test_every_word_of_smtlib_is_reached():
