@@ -29,9 +29,15 @@ _LAST_WORDS_SECONDS = 0.15
 
 
 class Job:
-    """The options, and the clock of `--timeout`, which starts before the input is read."""
+    """The options, and the clock of `--timeout`, which starts before the input is read.
 
-    def __init__(self, arguments: Arguments, console: Console) -> None:
+    `on_cluster` is `cluster.run_on_cluster`. It comes from above, since its workers run jobs too.
+    """
+
+    def __init__(
+        self, arguments: Arguments, console: Console, on_cluster: Callable[..., None] | None = None
+    ) -> None:
+        self.on_cluster = on_cluster
         self.arguments = arguments
         self.console = console
         self.options = options_of(arguments)

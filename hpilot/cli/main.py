@@ -15,6 +15,7 @@ from hpilot.cli.arguments import Arguments, parse_arguments, usage_error
 from hpilot.cli.collector import collect_rarely
 from hpilot.cli.console import Console, OutputLost
 from hpilot.cli.files import check_target
+from hpilot.cli.job import Job
 from hpilot.cli.one_input import process
 from hpilot.logic.errors import HpilotError, InputError
 
@@ -64,7 +65,11 @@ def _dispatch(arguments: Arguments, console: Console) -> int:
                 "`--plot` needs matplotlib and pygraphviz",
                 "in the checkout, run `pip install -e '.[plot]'`",
             )
-    return process(first, None, arguments, console)
+    if arguments.cluster:
+        from hpilot.cli.cluster import run_on_cluster
+
+        return process(first, None, Job(arguments, console, run_on_cluster))
+    return process(first, None, Job(arguments, console))
 
 
 def _terminate(number: int, _frame: object) -> NoReturn:

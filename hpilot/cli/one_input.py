@@ -17,9 +17,9 @@ from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import MAX_ERRORS, STANDARD_INPUT, Source, read_bytes
 
 
-def process(name: str, data: bytes | None, arguments: Arguments, console: Console) -> int:
+def process(name: str, data: bytes | None, job: Job) -> int:
     """`data` is the content, if it has been read already. Raises no error of H-PILoT's."""
-    job, from_input = Job(arguments, console), name == "-" and data is None
+    arguments, console, from_input = job.arguments, job.console, name == "-" and data is None
     name = STANDARD_INPUT if from_input else name
     try:
         try:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from hpilot.backends.process import Ended, Process
 from hpilot.cli.arguments import Arguments
 from hpilot.cli.console import Console
+from hpilot.cli.job import Job
 from hpilot.cli.one_input import process, report_failure
 from hpilot.logic.errors import InputError, InternalError
 
@@ -36,7 +37,7 @@ def run_item(name: str, data: bytes | Exception | None, settings: dict[str, Any]
     if isinstance(data, Exception):
         status = report_failure(name, data, arguments, console)
     else:
-        status = process(name, data, arguments, console)
+        status = process(name, data, Job(arguments, console))
     seconds = time.monotonic() - started
     return Finished(name, out.getvalue(), err.getvalue(), status, console.verdicts, seconds)
 

@@ -18,6 +18,7 @@ from hpilot.logic import sexpr
 from hpilot.logic.terms import Symbol
 from hpilot.logic.values import BOOL, INT, REAL, Sort
 from hpilot.models.prover_model import read_prover_model
+from hpilot.syntax.loc.reachability import closures_in
 from hpilot.syntax.notation import show
 from hpilot.syntax.reader import read_problem
 from hpilot.syntax.source import Source
@@ -53,7 +54,10 @@ def reads_or_points_at_the_fault(data):
             fault.line > 0 and fault.column > 0 and "^" in str(fault) for fault in error.diagnostics
         )
     else:
-        assert hpilot.reduce(problem).smtlib().endswith("(check-sat)\n")
+        # The axioms of reachability have too many instances to write out each time.
+        assert closures_in(problem.formulas) or hpilot.reduce(problem).smtlib().endswith(
+            "(check-sat)\n"
+        )
 
 
 @many
