@@ -50,7 +50,7 @@ class Expanded(Strategy):
 
     def share(self, outlook: Outlook, seconds: float) -> float:
         if self._is_heap:
-            return 32.0 if self._sparing else 6.0
+            return 32.0 if self._sparing else 3.0
         if not self._sparing:
             return 1.0
         return 8.0 if seconds < _LIKELY_SECONDS or self.problem.nulls else 1.0

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from hpilot.heaps.models import HeapSearch
     from hpilot.logic.structure import Structure
 
-_LIKELY_SECONDS = 0.6
+_LIKELY_SECONDS = 0.4
 _MOST_CELLS = 12
 _PART_FOR_THE_CHECK = 0.7  # of the time that is left; the rest is for reporting a counterexample
 
@@ -34,7 +34,7 @@ class HeapModels(Strategy):
             yield cls(problem, options)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
-        return 64.0 if seconds < _LIKELY_SECONDS else 8.0
+        return 64.0 if seconds < _LIKELY_SECONDS else 6.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.finite.clauses import is_first_order, universal_clauses
