@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.choice import choose_values, plainly_satisfiable
 from hpilot.locality.support.ground_terms import GroundTerms
+from hpilot.locality.support.overlaps import overlapping
 from hpilot.locality.support.shapes import Bound, as_bound, mentions
 from hpilot.logic.build import conjoin, disjoin, equal, exists, forall, negate, replace, substitute
 from hpilot.logic.problem import Clause
@@ -21,7 +22,8 @@ from hpilot.logic.terms import Symbol, by_age, variable
 from hpilot.logic.walk import open_subterms
 from hpilot.preprocess.equations import solve_for
 
-_MOST_CLAUSES = 200  # the side conditions pair them up
+_MOST_CLAUSES = 200  # that one side condition speaks of
+_MOST_PAIRS = 20_000  # of cases that may overlap, and so may need a side condition
 
 
 class Pointwise(Fragment):
@@ -29,10 +31,8 @@ class Pointwise(Fragment):
 
     def __init__(self, clauses: Sequence[Clause], functions: Sequence[Symbol]) -> None:
         super().__init__(clauses, functions)
-        if len(clauses) > _MOST_CLAUSES or len({f.domain for f in functions}) > 1:
-            raise Misfit(
-                clauses[0], "its functions have many clauses, or differ in their arguments"
-            )
+        if len({function.domain for function in functions}) > 1:
+            raise Misfit(clauses[0], "its functions differ in their arguments")
         first = next(p for p in clauses[0].patterns if p.data in functions)
         self._point = tuple(
             variable(a.data if a.op == "var" and a not in first.args[:n] else f"x{n + 1}", a.sort)
@@ -85,7 +85,10 @@ class Pointwise(Fragment):
 
     def _require_compatible(self, bounds: list[Bound]) -> None:
         name = self.functions[0].name
-        for one, other in itertools.combinations(bounds, 2):
+        pairs = list(itertools.islice(overlapping([b.guards for b in bounds]), _MOST_PAIRS + 1))
+        if len(pairs) > _MOST_PAIRS:
+            raise Misfit(self.clauses[0], f"too many cases of `{name}` may overlap", nearness=1)
+        for one, other in ((bounds[m], bounds[n]) for m, n in sorted(pairs)):
             guards, clauses = one.guards + other.guards, (one.clause, other.clause)
             if one.relation == other.relation == "=":
                 meaning = f"the cases of `{name}` must agree where they overlap"
@@ -97,6 +100,8 @@ class Pointwise(Fragment):
                     self.require(guards, lower.below(upper), clauses, meaning)
 
     def _require_some_values(self) -> None:
+        if len(self.clauses) > _MOST_CLAUSES:
+            raise Misfit(self.clauses[0], "its functions have too many clauses")
         unknowns = {value: variable("value", value.sort) for value in self._values}
         body = replace(conjoin(clause.body for clause in self._at_point), unknowns)
         meaning = "at every point, some values must satisfy all these clauses"
@@ -110,7 +115,7 @@ class Pointwise(Fragment):
 
     def complete(self, structure: Structure) -> None:
         equations = [bound for bound in self._bounds if bound.relation == "="]
-        decided = [bound.clause for bound in equations]
+        decided = {bound.clause for bound in equations}
         rest = conjoin(clause.body for clause in self._at_point if clause not in decided)
         choices = choose_values(rest, self._values, structure)
         for position, function in enumerate(self.functions):
