@@ -1,0 +1,1 @@
+"""Axioms that only define something: recursion, inverses, and collections."""
