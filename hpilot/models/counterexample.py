@@ -28,10 +28,22 @@ class Counterexample:
 
     @property
     def caveat(self) -> str:
+        """What the unchecked axioms mean for the user, and where they are."""
         return (
-            "these values satisfy every hypothesis and break the goal, so the goal is false unless "
-            f"they conflict with an axiom that was not checked ({len(self.unchecked)} were not)"
+            "these values satisfy every hypothesis and break the goal, so the goal is false "
+            "unless an axiom that was not checked rules them out\n"
+            f"not checked: {_places(self.unchecked)}"
         )
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in self.values.items())
+        listed = ", ".join(f"{name} = {value}" for name, value in self.values.items())
+        return listed or "(the goal has no variables)"
+
+    def __repr__(self) -> str:
+        return f"<Counterexample {self}>"
+
+
+def _places(lines: Sequence[int]) -> str:
+    if len(lines) < 2:
+        return f"the axiom at line {lines[0]}" if lines else "that the definitions have a model"
+    return f"{len(lines)} axioms, at lines {', '.join(map(str, lines))}"

@@ -1,0 +1,43 @@
+"""The way in: from a problem to counterexamples and models."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hpilot.counterexamples import export
+from hpilot.counterexamples.encodings import query_of
+from hpilot.counterexamples.search import SCOPES, Search
+from hpilot.counterexamples.theory import Theory, as_clauses
+from hpilot.definitions.oracle import Oracle
+from hpilot.definitions.sorts import shapes_of
+from hpilot.logic.problem import Problem
+from hpilot.logic.structure import Structure
+from hpilot.models.counterexample import Counterexample
+
+
+class Finding(NamedTuple):
+    """With a `structure`, the problem is satisfiable, and that is a model."""
+
+    counterexample: Counterexample | None
+    structure: Structure | None = None
+
+
+def findings(problem: Problem, oracle: Oracle) -> Iterator[Finding]:
+    """Each is better than the one before."""
+    query = query_of(problem)
+    query = query._replace(statements=as_clauses(query.statements))
+    shapes = shapes_of([statement.formula for statement in query.statements], query.symbols)
+    searches = [Search(Theory(query, shapes, oracle), oracle)]
+    if shapes and not query.verifier:
+        searches.append(Search(Theory(query, {}, oracle), oracle))
+    for scope in SCOPES:
+        for search in searches:
+            for find in search.finds(scope):
+                if find.is_model:
+                    shown = export.counterexample_of(problem, find) if query.verifier else None
+                    yield Finding(shown, export.model_of(problem, find.valuation))
+                    return
+                yield Finding(export.counterexample_of(problem, find))
+            if search.is_over:
+                return

@@ -1,0 +1,90 @@
+"""A query with a meaning guessed for its sorts and functions, parted into hypotheses and axioms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from hpilot.counterexamples.query import Query, Statement
+from hpilot.definitions.functions import Definitions
+from hpilot.definitions.interpretation import Interpretation, sorts_in
+from hpilot.definitions.oracle import Oracle
+from hpilot.definitions.quantifiers import conjuncts, normaliser
+from hpilot.definitions.sorts import Shape
+from hpilot.logic.terms import Symbol
+from hpilot.logic.values import Sort
+from hpilot.logic.walk import open_subterms, symbols_of
+
+
+def as_clauses(statements: Sequence[Statement]) -> list[Statement]:
+    normal = normaliser()
+    return [Statement(part, s.place) for s in statements for part in conjuncts(normal(s.formula))]
+
+
+class Theory:
+    """Statements go by their numbers. The `hypotheses` must be confirmed for any counterexample.
+
+    `query` must have its statements as clauses.
+    """
+
+    def __init__(self, query: Query, shapes: Mapping[Sort, Shape], oracle: Oracle) -> None:
+        self.query = query
+        written = [statement.formula for statement in query.statements]
+        sorts = sorts_in(written, query.symbols)
+        self.interpretation = meaning = Interpretation(shapes, sorts, query.symbols)
+        self.sorts = list(map(meaning.sort, sorts))
+        statements = [
+            Statement(part, place)
+            for formula, place in query.statements
+            for part in conjuncts(meaning(formula))
+        ]
+        self.written = len(statements)
+        mentioned = symbols_of(written)
+        inhabitants = [Symbol(f"some_{s.name}", (), s, hidden=True) for s in meaning.members]
+        closed = dict.fromkeys([*mentioned, *(query.symbols if query.is_equivalent else ())])
+        for symbol in [*closed, *(inhabitants if query.is_equivalent else ())]:
+            if (condition := meaning.condition(symbol)) is not None:
+                statements += [Statement(part, None) for part in conjuncts(condition)]
+        self.formulas = [statement.formula for statement in statements]
+        self.places = [statement.place for statement in statements]
+        ages = {meaning.symbol(symbol): age for age, symbol in enumerate(query.symbols)}
+        self.library = {meaning.symbol(symbol) for symbol in [*query.library, *inhabitants]}
+        self.definitions = Definitions(
+            self.formulas,
+            meaning,
+            oracle,
+            lambda symbol: ages.get(symbol, -1),
+            self.library,
+            trusting=bool(query.verifier),
+        )
+        self.applied_to_variables = {t.data for t in open_subterms(self.formulas) if t.op == "app"}
+        self.hypotheses = [n for n in range(len(statements)) if self._is_hypothesis(n)]
+
+    def is_variable(self, symbol: Symbol) -> bool:
+        """Whether it is a constant of the program, and not of the prelude."""
+        return not symbol.domain and symbol not in self.library
+
+    def is_filler(self, symbol: Symbol) -> bool:
+        """Whether it only gives values that a definition or an operator leaves open."""
+        return symbol in self.definitions.fillers or bool(symbol.stands_for)
+
+    def _is_hypothesis(self, number: int) -> bool:
+        """An axiom is universal and is about a function, the last one declared in it."""
+        definitions = self.definitions
+        symbols = definitions.symbols[number]
+        if self.places[number] == self.query.statements[-1].place:
+            return True
+        if self.formulas[number].op != "forall":
+            return self.places[number] is not None or any(map(self.is_variable, symbols))
+        if not symbols or not self.is_variable(max(symbols, key=definitions.age)):
+            return False
+        used = definitions.reach(symbols)
+        return any(self.is_variable(s) and definitions.rule(s) is None for s in used)
+
+    def is_exact(self) -> bool:
+        """Whether values that satisfy all the statements make a model of the problem."""
+        return (
+            self.query.is_equivalent
+            and self.interpretation.is_exact
+            and all(map(self.definitions.rule, self.interpretation.member_predicates))
+            and self.definitions.are_well_founded()
+        )
