@@ -60,9 +60,9 @@ class _Instantiation:
         self._guards = _guards(clauses, containers)
         self._alike = _equated_containers(clauses, containers)
         self._present: dict[Symbol, list[Term]] = {}
-        self._noted: set[Term] = set()
+        self._noted: set[Term] = set()  # every subterm of those that are present
         self._bodies = {TRUE}
-        self._bound: set[object] = set()
+        self._bound: set[object] = set()  # each clause with each binding that it has had
         self._rules: list[_Rule] = []
         for clause in clauses:
             self._add(clause)
@@ -71,6 +71,7 @@ class _Instantiation:
                 break
 
     def _grow(self) -> bool:
+        """One generation: each rule meets the terms that are new to it. False if none came up."""
         known = {function: len(terms) for function, terms in self._present.items()}
         for rule in self._rules:  # the list grows as partly bound clauses join it
             checkpoint()
@@ -136,6 +137,7 @@ class _Instantiation:
             elif self._is_other_container(pattern, given):
                 return
         yield binding
+        # The laws of a relation on one field are also wanted on the fields that may equal it.
         if trigger.sort == BOOL and len(binding) == 1 and trigger.data not in self._guards:
             ((variable, value),) = binding.items()
             yield from ({variable: other} for other in self._alike.get(value, ()))
@@ -159,7 +161,7 @@ def _equated_containers(
 
 
 def _head(term: Term) -> object:
-    return term.op, term.data, len(term.args)
+    return term.op, term.data, [argument.sort for argument in term.args]
 
 
 def _rule(

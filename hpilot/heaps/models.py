@@ -146,8 +146,8 @@ def _first_come(
 
 
 def _named_cells(clause: Clause, structure: Structure) -> set[Term]:
-    """The cells that occur in the definitions on which the clause rests."""
+    """The cells that occur in the clause, or in the definitions on which it rests."""
     bodies = (
         structure.definition(f).body() for f in structure.in_dependency_order(clause.literals)
     )
-    return {term for term in subterms(bodies) if term.op == "value"}
+    return {term for term in subterms([clause.body, *bodies]) if term.op == "value"}

@@ -57,6 +57,7 @@ class Tables(Expander):
         return array_value(sort, False if entry == BOOL else next(iter(entries.values())), entries)
 
     def scalars(self, root: Term) -> list[Term]:
+        """The entries of an array in the order of the cells. Any other term is one scalar."""
         for term in subterms([root], skip=self._scalars):
             self._scalars[term] = self._split(term, [self._scalars[part] for part in term.args])
         return self._scalars[root]
