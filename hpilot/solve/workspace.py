@@ -120,7 +120,9 @@ class Workspace:
         return outcome._replace(
             answer=outcome.answer and outcome.answer._replace(values=None, raw_model=None),
             refutation=outcome.refutation if self.options.core else (),
-            lemmas=[p if self.options.core else p._replace(checks=()) for p in outcome.lemmas],
+            lemmas=outcome.lemmas
+            if self.options.core
+            else tuple(p._replace(checks=()) for p in outcome.lemmas),
             structure=outcome.structure if self.options.wants_model or outcome.not_local else None,
         )
 
