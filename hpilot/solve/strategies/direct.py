@@ -82,7 +82,10 @@ class Direct(Strategy):
             return self._on_formulas(workspace)
         first = _outcome(answer, len(problem.assertions))
         if answer.verdict == Verdict.SAT and self.prover == "z3" and problem.unsound_in_z3:
-            first = given_up(f"said sat, which does not count: {problem.unsound_in_z3}")
+            from hpilot.definitions.recursion import doubt_about_z3
+
+            if doubt := doubt_about_z3(problem, workspace.meter):
+                first = given_up(f"said sat, which does not count: {doubt}")
         lacks_model = first.verdict == Verdict.SAT and self.options.wants_model
         # Verifiers switch off Z3's search for models, which is on again with our formulas.
         may_do_better = self.prover == "z3" or answer.stop == Stop.CRASHED

@@ -13,12 +13,14 @@ from hpilot.solve.strategies.paths import PathInduction
 from hpilot.solve.strategies.periodic import PeriodicModels
 from hpilot.solve.strategies.reduced import Reduced
 from hpilot.solve.strategies.refined import Refined
+from hpilot.solve.strategies.small import SmallScopes
 from hpilot.solve.strategies.stepwise import Stepwise
 from hpilot.solve.strategy import Evidence, Strategy
 
 STRATEGIES: list[type[Strategy]] = [
     Reduced,
     Direct,
+    SmallScopes,
     Refined,
     Inductive,
     PeriodicModels,
