@@ -7,7 +7,6 @@ work and their instances miss no refutation.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import attrgetter
 from typing import TypeVar
 
 from hpilot.locality.fragment import Fragment, Misfit
@@ -31,7 +30,6 @@ from hpilot.logic.values import Sort
 _SMALL_RANGE = 256
 _LARGE_RANGE = 10_000
 _LONG_CHAIN = 50
-_level = attrgetter("level")
 
 Key = TypeVar("Key")
 _Index = dict[Key, dict[Clause, None]]
@@ -57,7 +55,8 @@ class Planner:
         self._by_function: _Index[Symbol] = {}
         self._by_sort: _Index[Sort] = {}
         self._ever_by_sort: _Index[Sort] = {}
-        self._untried: dict[Symbol, None] = {}
+        self._untried: dict[int, dict[Symbol, None]] = {}  # by level
+        self._in_vain: set[object] = set()  # attempts that would only fail again
         self._alone: dict[Symbol, Fragment] = {}
         self._misfits: dict[Clause, Misfit] = {}
 
@@ -86,7 +85,7 @@ class Planner:
 
     def _touch(self, function: Symbol) -> None:
         self._alone.pop(function, None)
-        self._untried[function] = None
+        self._untried.setdefault(function.level, {})[function] = None
 
     @property
     def top_level(self) -> int:
@@ -97,8 +96,10 @@ class Planner:
         if self._arrays_first and any(self._array_groups()):
             return None
         while self._untried:
-            function = max(reversed(self._untried), key=_level)
-            del self._untried[function]
+            level = max(self._untried)
+            function, _ = self._untried[level].popitem()
+            if not self._untried[level]:
+                del self._untried[level]
             if function in self._by_function and (fragment := self._fit_alone(function)):
                 self._alone[function] = fragment
                 if self._goes_first(fragment):
@@ -170,7 +171,7 @@ class Planner:
                 functions, clauses = self._component(function, arrays_of)
                 # A part of a group may fit where the whole does not, but trying each is quadratic.
                 seen.update(functions if len(functions) > _LONG_CHAIN else ())
-                yield from self._attempt(ArrayProperty, clauses, functions)
+                yield from self._attempt_once(ArrayProperty, tuple(clauses), tuple(functions))
 
     def _sort_groups(self, sort: Sort) -> Iterator[Fragment]:
         """These fragments drop members of the sort, or add some."""
@@ -188,7 +189,16 @@ class Planner:
 
     def _ranges(self, most_instances: int) -> Iterator[Fragment]:
         for clause in list(self.clauses):
-            yield from self._attempt(FiniteRange, clause, most_instances)
+            yield from self._attempt_once(FiniteRange, clause, most_instances)
+
+    def _attempt_once(
+        self, recognise: Callable[..., Fragment], *arguments: object
+    ) -> Iterator[Fragment]:
+        if (attempt := (recognise, *arguments)) not in self._in_vain:
+            if found := list(self._attempt(recognise, *arguments)):
+                yield from found
+            else:
+                self._in_vain.add(attempt)
 
     def _attempt(
         self, recognise: Callable[..., Fragment], *arguments: object
