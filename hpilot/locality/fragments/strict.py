@@ -85,7 +85,7 @@ class StrictlyMonotone(Fragment):
         ways = law_of([weakened], self._function, self._point).directions
         if any("<" in said and not way for said, way in zip(relations, ways, strict=True)):
             raise Misfit(clause, "its premises contradict each other")
-        options = [
+        options: list[list[list[int]]] = [
             [[n]] if "<" in said else [[], [n]] if ways[n] else [[]]
             for n, said in enumerate(relations)
         ]
@@ -127,7 +127,7 @@ class StrictlyMonotone(Fragment):
         f, law, rows = self._function, self._law, terms.points(self._function)
         low, high = self._point, law.second_point()
         guards = [*law.guards.values(), *(law.moved(guard, high) for guard in law.guards.values())]
-        schemas = []
+        schemas: list[Schema] = []
         for move, strict in self._moves.items():
             rises = (less if strict else at_most)(f(*low), f(*high))
             if f.sort == INT:
