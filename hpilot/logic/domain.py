@@ -19,6 +19,7 @@ from hpilot.logic.values import BOOL, Element, Sort, Universes, Value
 from hpilot.logic.walk import subterms
 
 _LARGEST_LISTED = Size(0, 64)
+_MOST_REPETITIONS = 100_000
 _POWERS = ("str.power", "seq.power")
 
 
@@ -93,6 +94,10 @@ class Domain:
             if all(field.sort in found for field in constructor.fields):
                 fields = tuple(found[field.sort] for field in constructor.fields)
                 return make("construct", fields, constructor)
+        if sort.name == "Tuple" and not sort.declaration:
+            parts = [found[part] for part in sort.arguments if part in found]
+            is_whole = len(parts) == len(sort.arguments)
+            return literals.theory_literal("tuple", sort, *parts) if is_whole else None
         return None if sort.declaration else literals.zero_of(sort)
 
     def operation(self, term: Term) -> Callable[..., Value]:
@@ -128,6 +133,8 @@ class Domain:
         if (number := literals.bits_of(term)) is not None:
             return literals.bit_vector(number, sort)
         # Provers write long strings and sequences with these, and Z3 repeats a part by `power`.
+        if name in _POWERS and term.args[1].data > _MOST_REPETITIONS:
+            raise Undetermined("a string or a sequence is too long to be written out")
         parts = [term.args[0]] * term.args[1].data if name in _POWERS else [term]
         parts = list(term.args) if name in ("str.++", "seq.++") else parts
         if sort.name == "String" and None not in (texts := list(map(literals.text_of, parts))):

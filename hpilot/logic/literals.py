@@ -17,6 +17,11 @@ from hpilot.logic.terms import Operator, Term, constant, make
 from hpilot.logic.values import BOOL, Element, Sort, Value, digits
 
 Point = tuple[Value, ...]
+_ZEROS = {
+    **{name: f"{name.lower()}.empty" for name in ("Seq", "Set", "Bag")},
+    **{"String": '""', "RegLan": "re.none", "RoundingMode": "RNE", "FiniteField": "ff0"},
+    **{"UnitTuple": "tuple.unit", "Nullable": "nullable.null", "FiniteSet": "set.empty"},
+}
 _ESCAPE = re.compile(r'""|\\u([0-9a-fA-F]{4})|\\u\{([0-9a-fA-F]{1,4}|[0-2][0-9a-fA-F]{4})\}')
 
 
@@ -134,7 +139,5 @@ def zero_of(sort: Sort) -> Term | None:
         return bit_vector(0, sort)
     if sort.name == "FloatingPoint":
         return make("theory", (), Operator("+zero", sort, tuple(map(digits, sort.arguments))))
-    if sort.name in ("Seq", "Set", "Bag"):
-        return make("theory", (), Operator(f"{sort.name.lower()}.empty", sort, qualified=True))
-    name = {"String": '""', "RoundingMode": "RNE", "RegLan": "re.none"}.get(sort.name)
-    return theory_literal(name, sort) if name else None
+    name = _ZEROS.get(sort.name)
+    return make("theory", (), Operator(name, sort, (), bool(sort.arguments))) if name else None
