@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -27,6 +28,7 @@ from hpilot.reduce.settings import Settings
 _PROOF_SECONDS = 2.0
 _FIRST_TRY_SECONDS = 1.5
 _UNFOLDINGS = 2
+_FEW_INSTANCES = 1000
 
 
 def smt_provers(features: Features) -> list[Prover]:
@@ -57,6 +59,14 @@ def proof(
     except (OutOfTime, TooLarge):
         checkpoint()
     return None
+
+
+def _has_few_instances(axiom: Term, structure: Structure) -> bool:
+    """Then trying them all is quicker than starting a prover."""
+    sorts = [bound.sort for bound in axiom.data]
+    if axiom.args[0].quantified or not all(map(structure.is_small, sorts)):
+        return False
+    return math.prod(len(structure.universe(sort)) for sort in sorts) <= _FEW_INSTANCES
 
 
 class Checker:
@@ -126,6 +136,9 @@ class Checker:
     def holds(self, formula: Term, structure: Structure) -> bool:
         """Whether a closed formula is true in the structure. Raises Undetermined."""
         formula = structure.carriers(formula)
+        if formula.op == "forall" and _has_few_instances(formula, structure):
+            with suppress(Undetermined):
+                return bool(structure.evaluate(formula))
         goal = counterexample_goal(formula, structure)
         witnesses = set(symbols_of([goal])).difference(symbols_of([formula]))
         goal = structure.expand(goal, keep=witnesses.__contains__)
