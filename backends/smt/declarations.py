@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from hpilot.logic.datatypes import Constructor, Field, constructors, sorts_within
 from hpilot.logic.terms import Symbol
@@ -94,13 +94,18 @@ class Declarations:
         return name
 
     def _declare_datatypes(self, mutual: Sequence[Sort]) -> None:
-        heads = " ".join([f"({self._name_sort(sort)} 0)" for sort in mutual])
-        bodies = [f"({' '.join(map(self._constructor, constructors(sort)))})" for sort in mutual]
-        self.add(f"(declare-datatypes ({heads}) ({' '.join(bodies)}))")
+        for sort in mutual:
+            self._name_sort(sort)
+        self.add(self.datatype_declarations(mutual, self._spelt))
 
-    def _constructor(self, constructor: Constructor) -> str:
-        fields = (f" ({self.name(f)} {self._spelt(f.sort)})" for f in constructor.fields)
-        return f"({self.name(constructor)}{''.join(fields)})"
+    def datatype_declarations(self, mutual: Sequence[Sort], spelt: Callable[[Sort], str]) -> str:
+        def case(constructor: Constructor) -> str:
+            fields = (f" ({self.name(field)} {spelt(field.sort)})" for field in constructor.fields)
+            return f"({self.name(constructor)}{''.join(fields)})"
+
+        heads = " ".join(f"({spelt(sort)} 0)" for sort in mutual)
+        bodies = " ".join(f"({' '.join(map(case, constructors(sort)))})" for sort in mutual)
+        return f"(declare-datatypes ({heads}) ({bodies}))"
 
 
 def applied_sort(sort: Sort, name: str, arguments: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from hpilot.backends.smt.declarations import Named, applied_sort
 from hpilot.backends.smt.printer import Printer
 from hpilot.logic import sexpr
-from hpilot.logic.datatypes import Constructor, constructors, sorts_within
+from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.errors import printable
 from hpilot.logic.problem import Problem
 from hpilot.logic.stores import nested_array
@@ -63,9 +63,7 @@ class ModelPrinter(Printer):
     def _sorts(self) -> Iterator[str]:
         structure = self._structure
         if datatypes := self._new_datatypes():
-            heads = " ".join(f"({self.sort(sort)} 0)" for sort in datatypes)
-            bodies = (" ".join(map(self._case, constructors(sort))) for sort in datatypes)
-            yield laid_out(f"(declare-datatypes ({heads}) (({') ('.join(bodies)})))")
+            yield laid_out(self.datatype_declarations(datatypes, self.sort))
         for sort in (sort for sort in self._used_sorts if sort.uninterpreted):
             name, carrier = self.sort(sort), structure.carriers.sort(sort)
             if carrier == sort:
@@ -84,10 +82,6 @@ class ModelPrinter(Printer):
         declared = {sort.name for sort in self._used_sorts}
         carriers = sorts_within(map(self._structure.carriers.sort, self._used_sorts))
         return [sort for sort in carriers if sort.declaration and sort.name not in declared]
-
-    def _case(self, constructor: Constructor) -> str:
-        fields = (f" ({self.name(field)} {self.sort(field.sort)})" for field in constructor.fields)
-        return f"({self.name(constructor)}{''.join(fields)})"
 
     def _define(self, group: Sequence[Definition]) -> str:
         functions = {definition.symbol: self._as_printed(definition) for definition in group}
@@ -108,9 +102,6 @@ class ModelPrinter(Printer):
 
     def text(self, root: Term) -> str:
         return self.text_with_lets(root) if root.args else super().text(root)
-
-    def array(self, indices: Sequence[Term], body: Term) -> str:
-        return self.text(nested_array(indices, body))
 
     def node(self, term: Term, parts: list[str]) -> str:
         rank = self._ranks.get(term.data, 0) if term.op == "app" else 0
