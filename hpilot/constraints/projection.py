@@ -20,11 +20,13 @@ from hpilot.logic.build import (
     shifted,
     substitute,
 )
-from hpilot.logic.linear import is_linear_operation
+from hpilot.logic.linear import Comparison, Linear, is_linear_operation
 from hpilot.logic.terms import Symbol, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, REAL, Sort, Value
 from hpilot.logic.walk import subterms
 from hpilot.preprocess.equations import solve_for
+
+_MOST_CHANGES_OF_VARIABLES = 20
 
 # Takes variables over the reals and a formula, and gives an equivalent of "some values exist".
 RealEliminator = Callable[[Sequence[Term], Term], Term]
@@ -52,9 +54,9 @@ class Projector:
 
     def project(self, formulas: Iterable[Term], value: Valuation) -> Cube:
         """A cube that holds in the model, and under which the formulas can be satisfied."""
-        return self.eliminated(self.purified(formulas, value), value)
+        return self._eliminated(self._purified(formulas, value), value)
 
-    def purified(self, formulas: Iterable[Term], value: Valuation) -> Cube:
+    def _purified(self, formulas: Iterable[Term], value: Valuation) -> Cube:
         """Congruence is spelt out by the model's own case: which arguments are equal, and why
         the others are not."""
         value.witnesses = self.witnesses
@@ -101,13 +103,15 @@ class Projector:
         added += [at_most(zero, remainder), less(remainder, size)]
         return remainder if term.op == "mod" else name
 
-    def eliminated(self, cube: Cube, value: Valuation, held: Container[Term] = ()) -> Cube:
-        """Without as many variables as can go, other than those that are `held`."""
+    def _eliminated(self, cube: Cube, value: Valuation) -> Cube:
+        rounds = _MOST_CHANGES_OF_VARIABLES  # two equations may undo each other's
         while True:
-            unknowns = [bound for bound in variables_of(cube) if bound not in held]
+            unknowns = list(variables_of(cube))
             smaller = self._by_equation(cube, unknowns)
             if smaller is None:
                 smaller = self._by_bounds(cube, unknowns, value)
+            if smaller is None and rounds:
+                smaller, rounds = self._by_euclid(cube, unknowns), rounds - 1
             if smaller is None:
                 return cube
             cube = smaller
@@ -119,6 +123,20 @@ class Projector:
                     continue
                 if (solution := solve_for(unknown, *equation.args)) is not None:
                     return cube_of(substitute(literal, {unknown: solution}) for literal in cube)
+        return None
+
+    def _by_euclid(self, cube: Cube, unknowns: list[Term]) -> Cube | None:
+        """In `3 * x = 2 * y`, a new variable for `y - x` makes a coefficient smaller. As in
+        Euclid's algorithm, that ends with one that can be solved for."""
+        for equation in (Comparison.of(literal) for literal in cube if literal.op == "="):
+            weights = equation.left.atoms if equation else {}
+            ints = [u for u in unknowns if u in weights and u.sort == INT]
+            if len(ints) > 1 and all(is_arithmetic_in(cube, unknown) for unknown in ints):
+                least, other = sorted(ints, key=lambda unknown: abs(weights[unknown]))[:2]
+                times = weights[other] // weights[least]
+                name = self._name(Linear({least: 1, other: times}).term(INT))
+                solution = Linear({name: 1, other: -times}).term(INT)
+                return cube_of(substitute(literal, {least: solution}) for literal in cube)
         return None
 
     def _by_bounds(self, cube: Cube, unknowns: list[Term], value: Valuation) -> Cube | None:
