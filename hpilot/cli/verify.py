@@ -41,7 +41,7 @@ def verify_source(source: Source, job: Job) -> None:
         job.options._replace(timeout=job.remaining),
         arguments.constrain or (),
         (arguments.jobs or 1) if is_alone and not arguments.cluster else 1,
-        partial(_on_cluster, job) if is_alone and arguments.cluster else None,
+        partial(_on_cluster, job) if job.on_cluster else None,
         partial(console.race_status, job.started),
     )
     _report(result, system, job)
@@ -94,8 +94,7 @@ def _write_attachments(result: Verification, system: System, job: Job) -> None:
 
 def _on_cluster(job: Job, obligations: Sequence[Obligation]) -> int | None:
     """Each obligation travels as an SMT-LIB file."""
-    from hpilot.cli.cluster import run_on_cluster
-
+    assert job.on_cluster is not None
     settings = vars(parse_arguments(["-"])) | {"timeout": seconds_left()}
     settings |= {name: vars(job.arguments)[name] for name in ("provers", "portfolio", "memory")}
     verdicts: dict[str, list[str]] = {}
@@ -103,7 +102,7 @@ def _on_cluster(job: Job, obligations: Sequence[Obligation]) -> int | None:
         names = [os.path.join(folder, f"{number}.smt2") for number in range(len(obligations))]
         for name, obligation in zip(names, obligations, strict=True):
             write_whole(name, script_of(obligation).encode())
-        run_on_cluster(
+        job.on_cluster(
             job.arguments.cluster,
             names,
             settings,
