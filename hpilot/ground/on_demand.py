@@ -14,6 +14,7 @@ from hpilot.reduce.seeds import Relations
 from hpilot.reduce.violations import Valuation, violated
 
 _MOST_PER_ROUND = 2000
+_FEW_INSTANCES = 16  # of one axiom: choosing among them would cost more than it saves
 
 
 class Guess(NamedTuple):
@@ -63,5 +64,7 @@ class OnDemand:
         relations = Relations([fact.formula for fact in self.fixed])
         for maker in self._makers:
             blocks = maker.schema.blocks
-            if len(blocks) == 2 and blocks[0].rows == blocks[1].rows:
+            if maker.schema.size <= _FEW_INSTANCES:
+                yield from maker.all_instances()
+            elif len(blocks) == 2 and blocks[0].rows == blocks[1].rows:
                 yield from map(maker.instance, relations.pairs(blocks[0].rows))

@@ -12,6 +12,7 @@ from hpilot.logic.walk import applications, subterms
 
 _MOST_RELATED = 4
 _MOST_USES_OF_A_LINK = 4
+_LONGEST_CHAIN = 100
 
 
 class Relations:
@@ -19,7 +20,7 @@ class Relations:
 
     def __init__(self, facts: Sequence[Term]) -> None:
         self._terms = [applications([fact]) for fact in facts]
-        self._equations = [n for n, fact in enumerate(facts) if fact.op == "="]
+        self._equations = {n for n, fact in enumerate(facts) if fact.op == "="}
         self._uses: dict[Term, list[int]] = {}
         for number, terms in enumerate(self._terms):
             for term in terms:
@@ -28,8 +29,8 @@ class Relations:
     def pairs(self, rows: Sequence[Row]) -> Iterable[tuple[int, ...]]:
         rows_with = self._rows_with(rows)
         related: dict[tuple[int, ...], None] = {}
-        alone = ([number] for number in range(len(self._terms)))
-        for group in itertools.chain(alone, self._chains(rows_with)):
+        near = self._facts_with(rows_with)
+        for group in itertools.chain(([n] for n in near), self._chains(near, rows_with)):
             checkpoint()
             found = [rows_with.get(term, ()) for number in group for term in self._terms[number]]
             if all(len(some) <= _MOST_RELATED for some in found):
@@ -38,6 +39,9 @@ class Relations:
                     related |= dict.fromkeys(itertools.permutations(touched, 2))
         return related
 
+    def _facts_with(self, terms: Iterable[Term]) -> list[int]:
+        return sorted({number for term in terms for number in self._uses.get(term, ())})
+
     def _rows_with(self, rows: Sequence[Row]) -> dict[Term, list[int]]:
         """The rows that each term stands for. After `d = f(a)`, d stands for a's row."""
         rows_with: dict[Term, list[int]] = {}
@@ -45,21 +49,21 @@ class Relations:
             for term in subterms(row, lambda term: term.op != "app"):
                 if term.op == "app":
                     rows_with.setdefault(term, []).append(number)
-        for terms in (self._terms[number] for number in self._equations):
+        for terms in (self._terms[n] for n in self._facts_with(rows_with) if n in self._equations):
             known = [term for term in terms if term in rows_with]
             names = [term for term in terms if not term.args and term not in rows_with]
             if len(known) == len(names) == 1:
                 rows_with[names[0]] = rows_with[known[0]]
         return rows_with
 
-    def _chains(self, rows_with: dict[Term, list[int]]) -> Iterator[list[int]]:
+    def _chains(self, starts: list[int], rows_with: dict[Term, list[int]]) -> Iterator[list[int]]:
         """Groups of facts joined by other constants, as `a < u` and `u < b` are."""
         seen: set[int] = set()
-        for start in range(len(self._terms)):
+        for start in starts:
             if start not in seen:
                 seen.add(start)
                 group = [start]
-                for number in group:
+                for number in itertools.islice(group, _LONGEST_CHAIN):
                     for term in self._terms[number]:
                         uses = self._uses[term]
                         if (
