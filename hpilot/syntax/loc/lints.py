@@ -60,8 +60,8 @@ def _forgotten_variables(names: Names, drafts: Sequence[Drafted]) -> Iterator[Fa
         is_constant = names.constants.get(slot.name) is slot and not slot.declared
         if not (is_constant and like_a_variable and len(_statements_using(slot, starts)) == 1):
             continue
-        statement = drafts[bisect.bisect_right(starts, node.start) - 1].draft
-        if slot.name in variable_names or not _is_only_a_bound(slot, statement):
+        axiom = drafts[bisect.bisect_right(starts, node.start) - 1].draft
+        if slot.name in variable_names or not _is_only_a_bound(slot, axiom):
             message = f"`{slot.name}` is a constant that occurs in this axiom only"
             hint = "if it is a forgotten variable, add it to the quantifier; if not, declare it"
             yield node.fault(message, hint)
