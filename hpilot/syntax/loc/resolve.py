@@ -278,7 +278,9 @@ class Resolver:
             return self._chain(node, operands, [sign.text.lower() for sign in node.children[1::2]])
         if node.kind == "conditional":
             draft: Draft = yield self._conditional(node, self._term)
-            self.comparisons.append(Draft("=", node, draft.args[1:]))
+            # Neighbouring branches are enough to link a whole chain of `else if`.
+            branches = [b.args[1] if b.op == "ite" else b for b in draft.args[1:]]
+            self.comparisons.append(Draft("=", node, branches))
             return draft
         if node.kind == "group" and _is_one_item(node) and not _is_formula(self._items(node)[0]):
             return (yield from deeper(self._term(self._items(node)[0])))
