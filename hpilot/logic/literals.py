@@ -45,14 +45,14 @@ def has_one_spelling(sort: Sort) -> bool:
 
 def ordering_key(value: Value) -> tuple[object, ...]:
     """Orders the values of one sort, the same way in every run."""
-    if isinstance(value, Element):
-        return (value.number,)
-    if not isinstance(value, Term):
-        return (value,)
-    if value.op == "construct":
-        return (value.data.number, *(ordering_key(value_in(part)) for part in value.args[:1]))
-    name = value.data.name if value.op == "theory" else ""
-    return (len(value.args), len(name), name)
+    cases = []
+    while isinstance(value, Term) and value.op == "construct":
+        cases.append(value.data.number)
+        value = value_in(value.args[0]) if value.args else 0
+    if isinstance(value, Term):
+        name = value.data.name if value.op == "theory" else ""
+        return (*cases, len(value.args), len(name), name)
+    return (*cases, value.number if isinstance(value, Element) else value)
 
 
 def theory_literal(name: str, sort: Sort, *args: Term) -> Term:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Iterator, Mapping, ValuesView
+from collections.abc import Iterator, Mapping, ValuesView
 from contextlib import suppress
 from typing import Any
 
-from hpilot.logic.build import Rewriter, build, substitute
+from hpilot.logic.build import build
 from hpilot.logic.cached import cached
 from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.errors import PartialModelError, clipped, printable
@@ -16,11 +16,11 @@ from hpilot.logic.stores import as_stores
 from hpilot.logic.structure import Definition, Structure, Undetermined
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import Value
-from hpilot.logic.walk import applications, is_open, subterms
+from hpilot.logic.walk import applications, subterms
 from hpilot.models.heap import Heap
 from hpilot.models.python_values import from_python, to_python
 from hpilot.models.readable import describe_function
-from hpilot.models.simplify import simplified
+from hpilot.models.shown import shown_definitions
 from hpilot.models.smtlib import ModelPrinter
 from hpilot.syntax.loc.reachability import closures_in
 from hpilot.syntax.notation import show, show_value
@@ -37,6 +37,10 @@ class _Values(dict[str, str]):
 
     def __call__(self) -> ValuesView[Any]:
         return ValuesView(self.model)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is the table alone."""
+        return dict, (dict(self),)
 
 
 class Model(Mapping[str, Any]):
@@ -157,7 +161,7 @@ class Model(Mapping[str, Any]):
         if heap.has_tables:
             return "\n".join(self._lines_beside_tables())
         is_listed = heap.is_linked and self.total
-        # The table says it all, but readers of the first release expect an equation for each cell.
+        # The table says it all, but programs that read a plain heap expect each cell's equation.
         said = heap.fields if is_listed and closures_in(self.problem.formulas) else {}
         lines = [f"{term} = {value}" for term, value in self.values.items()]
         lines += self._sort_lines()
@@ -221,57 +225,7 @@ class Model(Mapping[str, Any]):
 
     @cached
     def definitions(self) -> dict[Symbol, Definition]:
-        """What is printed: the user's symbols, and the values of open operators where the input
-        needs them. The tool's own symbols are unfolded, unless they are recursive."""
-        structure = self.structure
-        shown = dict.fromkeys(
-            [
-                *map(structure.carriers.symbol, self.problem.symbols),
-                *self._open_values(),
-                *structure.carriers.members.values(),
-            ]
-        )
-        heads = [symbol(*structure.definition(symbol).parameters) for symbol in shown]
-        unfolded: dict[Symbol, Definition] = {}
-
-        def is_unfolded(symbol: Symbol) -> bool:
-            is_total = structure.definition(symbol).default is not None
-            return symbol.hidden and is_total and symbol not in structure.recursive
-
-        def step(term: Term) -> Term:
-            if term.op != "app" or not is_unfolded(term.data):
-                return term
-            inner = unfolded[term.data]
-            return substitute(inner.body(), dict(zip(inner.parameters, term.args, strict=True)))
-
-        unfold: Callable[[Term], Term] = Rewriter(step)
-        for symbol in structure.in_dependency_order(heads):
-            known = structure.definition(symbol)
-            cases = [(unfold(condition), unfold(value)) for condition, value in known.cases]
-            default = known.default and unfold(known.default)
-            unfolded[symbol] = Definition(symbol, known.parameters, known.table, cases, default)
-        return {
-            symbol: simplified(found, structure)
-            for symbol, found in unfolded.items()
-            if symbol in shown or not is_unfolded(symbol)
-        }
-
-    def _open_values(self) -> list[Symbol]:
-        """The functions of NOTE(open operators) that the input may reach."""
-        structure = self.structure
-
-        def is_defined(term: Term) -> bool:
-            with suppress(Undetermined):
-                is_ground = term.op == "guarded" and not is_open(term.args[0])
-                return is_ground and bool(structure.evaluate(term.args[0]))
-            return False
-
-        terms = list(subterms(map(structure.carriers, self.problem.formulas)))
-        reached = set(map(structure.carriers, self.problem.formulas))
-        for term in reversed(terms):
-            if term in reached:
-                reached.update(term.args[:2] if is_defined(term) else term.args)
-        return [t.data for t in terms if t.op == "app" and t.data.stands_for and t in reached]
+        return shown_definitions(self.problem, self.structure)
 
     def _hidden_terms(self) -> set[Term]:
         """An open operator is shown as the user wrote it, without its hidden part."""

@@ -1,5 +1,6 @@
 """Models that a person can read, on the screen and in Python."""
 
+import pickle
 import random
 import re
 from collections.abc import Mapping
@@ -115,6 +116,7 @@ def test_a_model_is_a_mapping():
     assert (model.get("a"), model.get("z", 7), dict(model)["f"](2)) == (2, 7, 5)
     assert 2 in list(model.values())
     assert model.values == {"a": "2", "f(a)": "5"}
+    assert pickle.loads(pickle.dumps(model.values)) == model.values
     assert repr(model) == "<Model a = 2, f/1>"
     assert model_of("(assert true)")
 
