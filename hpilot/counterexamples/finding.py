@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from hpilot.counterexamples import export
 from hpilot.counterexamples.encodings import query_of
+from hpilot.counterexamples.query import Statement
 from hpilot.counterexamples.search import SCOPES, Search
-from hpilot.counterexamples.theory import Theory, as_clauses
+from hpilot.counterexamples.theory import Theory
 from hpilot.definitions.oracle import Oracle
+from hpilot.definitions.quantifiers import conjuncts, normaliser
 from hpilot.definitions.sorts import shapes_of
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import Structure
@@ -26,8 +28,14 @@ class Finding(NamedTuple):
 def findings(problem: Problem, oracle: Oracle) -> Iterator[Finding]:
     """Each is better than the one before."""
     query = query_of(problem)
-    query = query._replace(statements=as_clauses(query.statements))
-    shapes = shapes_of([statement.formula for statement in query.statements], query.symbols)
+    normal = normaliser()
+    axioms = [conjuncts(normal(statement.formula)) for statement in query.statements]
+    shapes = shapes_of(axioms, query.symbols)
+    places = (statement.place for statement in query.statements)
+    clauses = [
+        Statement(c, place) for axiom, place in zip(axioms, places, strict=True) for c in axiom
+    ]
+    query = query._replace(statements=clauses)
     searches = [Search(Theory(query, shapes, oracle), oracle)]
     if shapes and not query.verifier:
         searches.append(Search(Theory(query, {}, oracle), oracle))

@@ -71,8 +71,8 @@ class SmallScope(Unfolder):
             self.unknown.add(self._unknowns[sort])
         return self._unknowns[sort]
 
-    def witness(self, bound: Term) -> Term:
-        return self(self._templates.value(bound.data, bound.sort))
+    def witnesses_for(self, bound: Term, bounds: Range) -> Sequence[Term]:
+        return [self(self._templates.value(bound.data, bound.sort))]
 
     def choices(self, sort: Sort, bounds: Range) -> Sequence[Term]:
         if sort == INT:

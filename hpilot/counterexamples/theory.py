@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from hpilot.counterexamples.query import Query, Statement
 from hpilot.definitions.functions import Definitions
 from hpilot.definitions.interpretation import Interpretation, sorts_in
 from hpilot.definitions.oracle import Oracle
-from hpilot.definitions.quantifiers import conjuncts, normaliser
+from hpilot.definitions.quantifiers import conjuncts
 from hpilot.definitions.sorts import Shape
 from hpilot.logic.terms import Symbol
 from hpilot.logic.values import Sort
 from hpilot.logic.walk import open_subterms, symbols_of
-
-
-def as_clauses(statements: Sequence[Statement]) -> list[Statement]:
-    normal = normaliser()
-    return [Statement(part, s.place) for s in statements for part in conjuncts(normal(s.formula))]
 
 
 class Theory:
@@ -28,6 +23,7 @@ class Theory:
 
     def __init__(self, query: Query, shapes: Mapping[Sort, Shape], oracle: Oracle) -> None:
         self.query = query
+        self._goal = query.statements[-1].place if query.statements else None
         written = [statement.formula for statement in query.statements]
         sorts = sorts_in(written, query.symbols)
         self.interpretation = meaning = Interpretation(shapes, sorts, query.symbols)
@@ -71,7 +67,7 @@ class Theory:
         """An axiom is universal and is about a function, the last one declared in it."""
         definitions = self.definitions
         symbols = definitions.symbols[number]
-        if self.places[number] == self.query.statements[-1].place:
+        if self.places[number] == self._goal:
             return True
         if self.formulas[number].op != "forall":
             return self.places[number] is not None or any(map(self.is_variable, symbols))

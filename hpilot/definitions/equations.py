@@ -122,12 +122,26 @@ class Readings:
             return None
         reading = Reading(call, head, value, unless, self._statement, backward)
         self.of.setdefault(call.data, []).append(reading)
-        is_general = head is call and has_distinct_variables(call) and value.free <= call.free
         symbol: Symbol = call.data
-        is_macro = is_general and call.args and not (unless or backward)
-        if is_macro and symbol not in symbols_of([value]):
-            self.macros.setdefault(symbol, reading)
+        if symbol not in self.macros and (macro := _macro_in(self.of[symbol][-2:])) is not None:
+            self.macros[symbol] = macro
         return symbol
+
+
+def _macro_in(readings: Sequence[Reading]) -> Reading | None:
+    """The last reading if it is `f(x) = t`, or the last two if they are `p(x) <-> t` in halves."""
+    macro = readings[-1]
+    if macro.backward or macro.head is not macro.call:
+        return None
+    are_halves = [reading.value for reading in readings] == [FALSE, TRUE]
+    if macro.unless and are_halves and macro.statement <= readings[0].statement + 1:
+        body = disjoin(readings[0].unless)
+        body = universal(by_age(body.free - readings[0].call.free), body)
+        macro = readings[0]._replace(value=body, unless=())
+    is_general = all(has_distinct_variables(r.call) for r in (macro, readings[-1]))
+    if macro.unless or not (is_general and macro.call.args and macro.value.free <= macro.call.free):
+        return None
+    return None if macro.call.data in symbols_of([macro.value]) else macro
 
 
 def _pushed_in(negated: Term) -> Term:

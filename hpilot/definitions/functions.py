@@ -7,7 +7,8 @@ definition follows from the axioms, so the guess loses no model where its cases 
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from hpilot.definitions import equations, library
@@ -189,9 +190,10 @@ class Definitions:
         symbol = max(suspects, key=last_rank)
         draft = group[symbol]
         del self._uses[symbol]
-        natural = self._on_naturals(symbol, draft) if len(group) == 1 else None
         earlier = [equation for equation in draft.candidates if equation.rank < last_rank(symbol)]
-        self._drafts[symbol] = natural or self._assembled(symbol, draft.rule.parameters, earlier)
+        with self._while_drafting(symbol):
+            weaker = self._on_naturals(symbol, draft) if len(group) == 1 else None
+            self._drafts[symbol] = weaker or self._assembled(symbol, draft.rule.parameters, earlier)
 
     def _on_naturals(self, symbol: Symbol, draft: Draft) -> Draft | None:
         """Recursion that stops at `n = 0` defines a function where n is not negative."""
@@ -199,7 +201,7 @@ class Definitions:
             natural = at_most(constant(0, INT), number)
             narrowed = [e._replace(guard=conjoin([natural, e.guard])) for e in draft.used]
             found = self._assembled(symbol, draft.rule.parameters, narrowed)
-            if found and measures_of({symbol: found.rule}, self.rule, self._oracle):
+            if found and measures_of({symbol: found.rule}, self._finished_rule, self._oracle):
                 return found
         return None
 
@@ -209,12 +211,17 @@ class Definitions:
         if symbol in self._drafting or not (symbol in self._drafts or symbol in self.mentions):
             return None
         if symbol not in self._drafts:
-            self._drafting.add(symbol)
-            try:
+            with self._while_drafting(symbol):
                 self._drafts[symbol] = self._first_draft(symbol)
-            finally:
-                self._drafting.remove(symbol)
         return self._drafts[symbol]
+
+    @contextmanager
+    def _while_drafting(self, symbol: Symbol) -> Iterator[None]:
+        self._drafting.add(symbol)
+        try:
+            yield
+        finally:
+            self._drafting.remove(symbol)
 
     def _first_draft(self, symbol: Symbol) -> Draft | None:
         parameters = parameters_for(symbol)
@@ -313,7 +320,9 @@ class Definitions:
     def _is_valid(self, formula: Term) -> bool:
         if formula.op == "value":
             return formula is TRUE
-        return Exact(lambda _: None).proves(forall(by_age(formula.free), formula), self._oracle)
+        return Exact(self._finished_rule).proves(
+            forall(by_age(formula.free), formula), self._oracle
+        )
 
     # Functions that no equation defines.
 

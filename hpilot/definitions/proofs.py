@@ -17,6 +17,7 @@ from hpilot.logic.values import BOOL, INT, Sort
 from hpilot.logic.walk import subterms
 
 _LONGEST_RANGE = 300
+_LONGEST_RANGE_OF_WITNESSES = 12
 _COUNTED = range(-8, 40)
 _UNFOLDINGS = 3
 
@@ -33,8 +34,10 @@ class Exact(Unfolder):
     def stuck_call(self, symbol: Symbol, args: tuple[Term, ...]) -> Term:
         return make("app", args, symbol)
 
-    def witness(self, bound: Term) -> Term:
-        return self._arbitrary(bound.data, bound.sort)
+    def witnesses_for(self, bound: Term, bounds: Range) -> Sequence[Term]:
+        """A few numerals are better than a constant, since recursion on them ends."""
+        numbers = _numerals(bounds, _LONGEST_RANGE_OF_WITNESSES)
+        return [self._arbitrary(bound.data, bound.sort)] if numbers is None else numbers
 
     def _arbitrary(self, name: str, sort: Sort) -> Term:
         if sort.uninterpreted and self.size:
@@ -51,10 +54,7 @@ class Exact(Unfolder):
         return symbol()
 
     def choices(self, sort: Sort, bounds: Range) -> Sequence[Term] | None:
-        low, high = bounds.numbers()
-        if low is None or high is None or high - low > _LONGEST_RANGE:
-            return None
-        return [constant(number, INT) for number in range(low, high + 1)]
+        return _numerals(bounds, _LONGEST_RANGE)
 
     def countable(self, sort: Sort) -> Sequence[Term]:
         if sort == INT:
@@ -91,3 +91,10 @@ class Exact(Unfolder):
         rule = self.meaning(call.data)
         assert rule is not None
         return self.equal(call, self.body(call.data, rule, call.args), 1)
+
+
+def _numerals(bounds: Range, most: int) -> list[Term] | None:
+    low, high = bounds.numbers()
+    if low is None or high is None or high - low > most:
+        return None
+    return [constant(number, INT) for number in range(low, high + 1)]

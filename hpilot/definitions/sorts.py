@@ -6,6 +6,7 @@ observed of it: a map is its cells, and a sequence its length and its items.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -42,43 +43,70 @@ class Record(NamedTuple):
 Shape = Variants | Record
 
 
-def shapes_of(formulas: Sequence[Term], symbols: Sequence[Symbol]) -> dict[Sort, Shape]:
-    """The sorts that are left out are best searched as small finite sets."""
+def shapes_of(axioms: Sequence[Sequence[Term]], symbols: Sequence[Symbol]) -> dict[Sort, Shape]:
+    """Each axiom is a list of clauses. The sorts that are left out are best searched as finite."""
     if not any(sort.uninterpreted for s in symbols for sort in (*s.domain, s.sort)):
         return {}
-    return _Guesser(formulas, symbols).shapes
+    return _Guesser(axioms, symbols).shapes
+
+
+class Observation(NamedTuple):
+    """`call` is `observer(made, ...)`. It equals `value`, or is asserted or denied."""
+
+    call: Term
+    made: Term
+    value: Term | None
 
 
 class _Guesser:
-    def __init__(self, formulas: Sequence[Term], symbols: Sequence[Symbol]) -> None:
+    def __init__(self, axioms: Sequence[Sequence[Term]], symbols: Sequence[Symbol]) -> None:
         self.shapes: dict[Sort, Shape] = {}
         self._symbols = symbols
+        formulas = [clause for axiom in axioms for clause in axiom]
         self._readings = Readings(formulas)
         self._clauses: dict[Sort, list[Term]] = {}
         for formula in (formula for formula in formulas if formula.op == "forall"):
             for sort in dict.fromkeys(bound.sort for bound in formula.data):
                 self._clauses.setdefault(sort, []).append(formula)
-        self._made: dict[Sort, list[tuple[Term, Term, Term | None]]] = {}
+        self._axiom_of = [number for number, axiom in enumerate(axioms) for _ in axiom]
         self._defined = {symbol for symbol in self._readings.of if self._is_defined(symbol)}
+        self._made: dict[Sort, list[Observation]] = {}
         for formula in (formula for formula in formulas if formula.quantified):
             self._note_observations(formula)
         self._taken: set[Symbol] = set()
-        sorts = dict.fromkeys(t for s in symbols for t in (*s.domain, s.sort) if t.uninterpreted)
-        for guess in (self._closed_variants, self._collection, self._plain_record):
+        used = dict.fromkeys(t for s in symbols for t in (*s.domain, s.sort) if t.uninterpreted)
+        # A function belongs to one sort only, so the sorts with the best evidence go first.
+        sorts = sorted(used, key=lambda sort: -len(self._makers(sort)))
+        for guess in (self._closed_variants, self._extensional, self._observed, self._plain_record):
             for sort in sorts:
                 if sort not in self.shapes and (shape := guess(sort)) is not None:
                     self.shapes[sort] = shape
                     self._taken.update(shape[0])
 
     def _is_defined(self, symbol: Symbol) -> bool:
-        """Whether some equation gives its value on any argument of an uninterpreted sort."""
-        return any(
-            not (reading.backward or is_literal(reading))
-            and reading.value.free <= reading.head.free
-            and reading.call.args
-            and all(a.op == "var" for a in reading.call.args if a.sort.uninterpreted)
-            for reading in self._readings.of[symbol]
-        )
+        """Whether an axiom gives its value on any argument of an uninterpreted sort.
+
+        An equation among other claims about a record is a part of its invariant instead.
+        """
+        readings = self._readings.of[symbol]
+        clauses = Counter(self._axiom_of[n] for n in {reading.statement for reading in readings})
+        general = [
+            self._axiom_of[reading.statement]
+            for reading in readings
+            if not (reading.backward or is_literal(reading)) or symbol in self._readings.macros
+            if reading.call.args and reading.value.free <= reading.head.free
+            if all(a.op == "var" for a in reading.call.args if a.sort.uninterpreted)
+        ]
+        return any(symbol.domain[1:] or clauses[n] == self._axiom_of.count(n) for n in general)
+
+    def _makers(self, sort: Sort) -> set[Symbol]:
+        """The functions whose results are described. An attribute of another sort is not one."""
+        makers = {observation.made.data for observation in self._made.get(sort, ())}
+        return {
+            s
+            for s in makers
+            if s.domain[1:] or s.domain[0] == sort or not s.domain[0].uninterpreted
+        }
 
     def _note_observations(self, formula: Term) -> None:
         """Finds each `observer(maker(...), ...)` that is equated with something, or asserted."""
@@ -100,7 +128,7 @@ class _Guesser:
                 is_general = made.op == "app" and has_distinct_variables(made)
                 is_alone = side.data.domain.count(made.sort) == 1
                 if is_general and is_alone and made.sort.uninterpreted and made.args:
-                    self._made.setdefault(made.sort, []).append((side, made, value))
+                    self._made.setdefault(made.sort, []).append(Observation(side, made, value))
 
     # Datatypes.
 
@@ -125,6 +153,8 @@ class _Guesser:
         """From axioms such as `unbox(box(x)) = x`, one for each argument."""
         recovered: dict[Symbol, set[int]] = {}
         for observation, made, value in self._made.get(sort, ()):
+            if observation.data in self._taken or made.data in self._taken:
+                continue
             if observation.args[1:]:
                 return None
             if value in made.args:
@@ -148,7 +178,7 @@ class _Guesser:
             return parts_of(sort)
         if isinstance(shape, Variants):
             return [field for constructor in shape.constructors for field in constructor.domain]
-        return [part for observer in shape.observers for part in _observed(observer, sort)]
+        return [part for observer in shape.observers for part in _revealed(observer, sort)]
 
     def _within(self, roots: Iterable[Sort]) -> list[Sort]:
         found = list(dict.fromkeys(roots))
@@ -158,19 +188,27 @@ class _Guesser:
 
     # Records.
 
-    def _collection(self, sort: Sort) -> Shape | None:
-        extensionality, observers = self._extensionality(sort)
-        if extensionality is not None:
-            observers = self._usable(sort, observers)
-            return Record(observers, self._invariants(sort, observers), extensionality, False)
-        observations = self._made.get(sort, ())
-        makers = {made.data for _, made, _ in observations}
-        observers = self._usable(sort, (observation.data for observation, _, _ in observations))
-        invariants = self._invariants(sort, observers)
-        if not invariants and (variants := self._open_variants(sort)) is not None:
+    def _extensional(self, sort: Sort) -> Record | None:
+        """From an axiom that concludes `a = b`: the observers are what it applies to each alone."""
+        for clause in self._clauses.get(sort, ()):
+            variables, literals = opened(clause)
+            is_pair = len(variables) == 2 and variables[0].sort == variables[1].sort
+            if is_pair and any(t.op == "=" and {*t.args} == {*variables} for t in literals):
+                expanded = self._readings.expanded(clause)
+                calls = [c for c in _calls([expanded]) if not {*c.args}.isdisjoint(variables)]
+                observers = list(dict.fromkeys(call.data for call in calls))
+                if observers and self._usable(sort, observers) == observers:
+                    return Record(observers, self._invariants(sort, observers), expanded, False)
+        return None
+
+    def _observed(self, sort: Sort) -> Shape | None:
+        """From axioms that say what can be observed of the results of some functions."""
+        makers = self._makers(sort) - self._taken
+        observations = (o.call.data for o in self._made.get(sort, ()) if o.made.data in makers)
+        observers = self._usable(sort, (s for s in observations if not self._is_maker(s)))
+        if not self._invariants(sort, observers) and (variants := self._open_variants(sort)):
             return variants
-        makers -= {s for s in makers if len(s.domain) == 1 and s.domain[0].uninterpreted}
-        if not (observers and makers):
+        if not observers:
             return None
         first = min(map(self._symbols.index, makers))
         accessors = (s for s in self._symbols[:first] if s.domain == (sort,))
@@ -180,7 +218,7 @@ class _Guesser:
     def _plain_record(self, sort: Sort) -> Record | None:
         """A sort of which nothing is known but its attributes."""
         takers = [s for s in self._symbols if sort in s.domain and s not in self._defined]
-        takers = [s for s in takers if s not in self._taken and not self._is_maker(s, sort)]
+        takers = [s for s in takers if s not in self._taken and not self._is_maker(s)]
         attributes = (s for s in takers if all(other in (sort, INT) for other in s.domain))
         observers = self._usable(sort, attributes)
         invariants = self._invariants(sort, observers)
@@ -188,8 +226,9 @@ class _Guesser:
             return None
         return Record(observers, invariants, None, True)
 
-    def _is_maker(self, symbol: Symbol, sort: Sort) -> bool:
-        return symbol.domain != (sort,) and symbol.sort in self.shapes
+    def _is_maker(self, symbol: Symbol) -> bool:
+        is_described = symbol.sort in self.shapes or symbol in self._makers(symbol.sort)
+        return is_described and len(symbol.domain) > 1
 
     def _usable(self, sort: Sort, observers: Iterable[Symbol]) -> list[Symbol]:
         return [
@@ -197,23 +236,8 @@ class _Guesser:
             for observer in dict.fromkeys(observers)
             if observer.domain.count(sort) == 1
             if observer not in self._taken and observer not in self._defined
-            if sort not in self._within(_observed(observer, sort))
+            if sort not in self._within(_revealed(observer, sort))
         ]
-
-    def _extensionality(self, sort: Sort) -> tuple[Term | None, list[Symbol]]:
-        """An axiom that concludes `a = b`, and the functions that it applies to each alone."""
-        for clause in self._clauses.get(sort, ()):
-            variables, literals = opened(clause)
-            is_pair = len(variables) == 2 and variables[0].sort == variables[1].sort
-            if is_pair and any(
-                part.op == "=" and {*part.args} == {*variables} for part in literals
-            ):
-                expanded = self._readings.expanded(clause)
-                calls = [c for c in _calls([expanded]) if not {*c.args}.isdisjoint(variables)]
-                observers = list(dict.fromkeys(call.data for call in calls))
-                if observers and self._usable(sort, observers) == observers:
-                    return expanded, observers
-        return None, []
 
     def _invariants(self, sort: Sort, observers: Sequence[Symbol]) -> list[Term]:
         return [
@@ -232,7 +256,7 @@ def _calls(roots: Iterable[Term]) -> Iterator[Term]:
     return (term for term in subterms(roots) if term.op == "app")
 
 
-def _observed(observer: Symbol, sort: Sort) -> list[Sort]:
+def _revealed(observer: Symbol, sort: Sort) -> list[Sort]:
     """The sorts of its other arguments, and that of its value."""
     return [*(other for other in observer.domain if other != sort), observer.sort]
 

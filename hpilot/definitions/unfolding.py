@@ -117,8 +117,8 @@ class Unfolder:
     def unknown_of(self, sort: Sort) -> Term:
         raise NotImplementedError
 
-    def witness(self, bound: Term) -> Term:
-        """A new term that may have any value of the variable's sort."""
+    def witnesses_for(self, bound: Term, bounds: Range) -> Sequence[Term]:
+        """Terms among which a quantifier that is to be false finds its counterexample."""
         raise NotImplementedError
 
     def choices(self, sort: Sort, bounds: Range) -> Sequence[Term] | None:
@@ -334,23 +334,22 @@ class Unfolder:
 
     def _forall(self, quantifier: Term, frame: Frame, sign: int) -> Term:
         variables, (body,) = quantifier.data, quantifier.args
-        if sign < 0:
-            witnesses = tuple([self.witness(bound) for bound in variables])
-            self.witnesses.append((quantifier, witnesses))
-            return self.value(body, frame.extended(variables, witnesses), sign)
-        hints = self.hints.get(quantifier, ())
+        hints = self.hints.get(quantifier, ()) if sign >= 0 else ()
         hinted = [self.value(body, frame.extended(variables, hint), sign) for hint in hints]
         return conjoin([self._instances(quantifier, 0, frame, sign), *hinted])
 
     def _instances(self, quantifier: Term, position: int, frame: Frame, sign: int) -> Term:
         if position == len(quantifier.data):
+            if sign < 0:
+                point = tuple([self.value(bound, frame) for bound in quantifier.data])
+                self.witnesses.append((quantifier, point))
             return self.value(quantifier.args[0], frame, sign)
-        bound = quantifier.data[position]
-        choices = self.all_values(bound.sort)
-        if choices is None:
-            sides = _ranges(quantifier)[position]
-            bounds = Range(*([self.value(limit, frame) for limit in side] for side in sides))
-            choices = self.choices(bound.sort, bounds)
+        bound, sides = quantifier.data[position], _ranges(quantifier)[position]
+        bounds = Range(*([self.value(limit, frame) for limit in side] for side in sides))
+        if sign < 0:
+            choices: Sequence[Term] | None = self.witnesses_for(bound, bounds)
+        else:
+            choices = self.all_values(bound.sort) or self.choices(bound.sort, bounds)
         if choices is None:
             kept = copy_of(bound) if bound in self._open else bound
             self._open.add(kept)
