@@ -75,12 +75,13 @@ class Lassos:
         )
 
     def candidates(self, dialogues: Dialogues, decide: Decide) -> Iterator[Structure]:
-        """The shortest loops first, and those without a stem before those with one."""
+        """The lengths that the axioms suggest go first, each without a stem and then with one."""
         offsets = [[_offset(call) for call in axiom.patterns] or [0] for axiom in self._axioms]
         reach = max(max(map(abs, some)) for some in offsets)
         spans = {max(some) - min(some) for some in offsets} - {0}
         edges = [0, *(edge for axiom in self._axioms for edge in _edges(axiom))]
-        for period in sorted({*range(1, _LONGEST_LOOP + 1), *spans, *(2 * span for span in spans)}):
+        likely = sorted({factor * span for span in spans for factor in (1, 2)})
+        for period in dict.fromkeys([*likely, *range(1, _LONGEST_LOOP + 1)]):
             stem = reach + period
             for lasso in (
                 Lasso(0, period, period),

@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from hpilot.induction.recurrences import Head, ground_calls, head_of, open_calls, recurrences
+from hpilot.induction.recurrences import Head, ground_calls, head_of, is_recurrence, open_calls
 from hpilot.logic.budget import checkpoint
 from hpilot.logic.build import build, substitute
 from hpilot.logic.linear import Linear, is_numeral
@@ -47,7 +47,7 @@ class Rule:
 
     def __init__(self, clause: Clause, outermost: bool = False) -> None:
         self.clause = clause
-        self.unfolds = bool(recurrences(clause))
+        self.unfolds = is_recurrence(clause)
         self.ground_calls = [] if outermost else ground_calls(clause.literals)
         self._made: dict[tuple[Term, ...], Instance] = {}
         calls = sorted(open_calls(clause), key=lambda call: -len(_bound_by(call)))
@@ -99,15 +99,25 @@ def instances_for(
     return list(found.values())
 
 
-def triggered(facts: Sequence[Term], axioms: Sequence[Clause]) -> list[Clause]:
-    """Those that can ever match. A definition that nothing calls is not among them."""
-    rules, reached = list(map(Rule, axioms)), set[Rule]()
-    heads = _heads_in([*facts, *ground_calls(axiom.body for axiom in axioms)])
-    needs = {rule: list(map(_heads_in, rule.triggers)) for rule in rules}
-    while new := [r for r in rules if r not in reached and any(n <= heads for n in needs[r])]:
+def triggered(facts: Sequence[Term], clauses: Sequence[Clause]) -> list[Clause]:
+    """Those that the facts lead to. A definition that nothing calls is not among them."""
+    needs = {
+        clause: list(
+            map(
+                _heads_in,
+                Rule(clause).triggers if clause.variables else zip(ground_calls(clause.literals)),
+            )
+        )
+        for clause in clauses
+    }
+    axioms = (clause.body for clause in clauses if clause.variables)
+    heads, reached = _heads_in([*facts, *ground_calls(axioms)]), set[Clause]()
+    while new := [
+        c for c in clauses if c not in reached and any(n <= heads for n in needs[c] or [heads])
+    ]:
         reached.update(new)
-        heads |= _heads_in([rule.clause.body for rule in new])
-    return [rule.clause for rule in rules if rule in reached]
+        heads |= _heads_in([clause.body for clause in new])
+    return [clause for clause in clauses if clause in reached]
 
 
 def _heads_in(roots: Sequence[Term]) -> set[Head]:

@@ -88,16 +88,17 @@ class OverDatatype(NamedTuple):
             fields = tuple(arbitrary(field.name, field.sort) for field in constructor.fields)
             parts = [part for part in fields if part.sort == x.sort]
             hypotheses = [Hypothesis({x: part}, (), point) for part in parts]
-            # A function may take two steps at a time, as one that tells even from odd does.
+            # Parts of parts, for a function that takes two steps, or goes through another datatype.
+            deep = [part for part in fields if part.sort != x.sort or len(parts) == 1]
             hypotheses += [
                 Hypothesis({x: build("field", (part,), f)}, [build("is", (part,), inner)], point)
-                for part in parts
-                for inner in constructors(x.sort)
+                for part in deep
+                for inner in constructors(part.sort)
                 for f in inner.fields
-                if f.sort == x.sort and len(parts) == 1
+                if f.sort == x.sort
             ]
             value = build("construct", fields, constructor)
-            name = f"the {'step' if parts else 'base'}, {show(x)} = {show(value)}"
+            name = f"the {'step' if hypotheses else 'base'}, {show(x)} = {show(value)}"
             found.append(Case(name, point | {x: value}, (), hypotheses))
         return sorted(found, key=lambda case: bool(case.hypotheses))
 

@@ -56,7 +56,7 @@ class Prover:
         for case in cases:
             if not claims:
                 return []
-            if case.hypotheses:
+            if case.hypotheses or case is cases[-1]:
                 claims = {
                     c: own if own.origins else stated(own.literals) for c, own in claims.items()
                 }

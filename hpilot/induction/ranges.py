@@ -41,6 +41,7 @@ _MOST_POINTS = 10
 _MOST_SEQUENCES = 4
 _MOST_BOUNDS = 6
 _MOST_RESIDUES = 4
+_NEAR = 2  # a few instances bridge such a gap
 
 
 class Ranges:
@@ -62,6 +63,15 @@ class Ranges:
         sequences += [f(k) for f, _ in places if isinstance(f, Symbol) and f.domain == (INT,)]
         self._sequences = list(dict.fromkeys(sequences))[:_MOST_SEQUENCES]
         ends = [end for call, n in uses for end in _ends_in(call.args[n])]
+        # What a step reads may change at some point, as an array does where it was written.
+        read = {head_of(call) for axiom in steps for call in open_calls(axiom)}
+        ends += [
+            a
+            for c in calls
+            if head_of(c) in read
+            for a in c.args
+            if a.sort == INT and not is_numeral(a)
+        ]
         self._ends = list(dict.fromkeys(ends))[:_MOST_POINTS]
         limits = [limit for axiom in steps for limit in _limits(axiom)]
         limits += [argument for call, _ in uses for argument in call.args if argument.sort == INT]
@@ -69,6 +79,10 @@ class Ranges:
         self.points = list(dict.fromkeys([*self._ends, *self._limits])) if self._ends else []
         self._amounts = _amounts(axioms)
         self._strides = _strides(steps)
+        numbers = {
+            abs(t.data) for t in subterms(a.body for a in steps) if is_numeral(t) and t.sort == INT
+        }
+        self._moduli = sorted(numbers - {0, 1})[:_MOST_RESIDUES]
         self._companions = [
             call.data(k)
             for axiom in steps
@@ -83,6 +97,7 @@ class Ranges:
             for end in self._ends
             for start in self.points
             if values[start] != values[end]
+            if not (is_numeral(start) and is_numeral(end) and abs(start.data - end.data) <= _NEAR)
         ]
         ranges.sort(
             key=lambda r: (
@@ -104,7 +119,8 @@ class Ranges:
             for claim in itertools.filterfalse(_is_linear, own):
                 yield Conjectures(order, guards, [claim], {self._k: end})
             products = list(itertools.filterfalse(_is_linear, guesses))
-            later.append(Conjectures(order, guards, products, {self._k: end}))
+            batches = (list(self._congruences(start)), products)
+            later += [Conjectures(order, guards, batch, {self._k: end}) for batch in batches]
             if end.op == "app":
                 claims, terms = goal.generalised(end, self._k, kept=[start, *goal.assumed])
                 general = [Conjectures(order, guards, [c], terms) for c in claims if len(terms) > 1]
@@ -166,6 +182,7 @@ class Ranges:
             for other in others:
                 yield from _compared(here, other)
                 yield from _compared(_sum(here, at(other, start)), _sum(other, first))
+                yield from _compared(_sum(here, other), _sum(first, at(other, start)))
             # Differences that never fall, or never rise, as those of a convex function.
             following, second = (at(here, shifted(point, way)) for point in (k, start))
             if self._has_two_steps:
@@ -175,6 +192,13 @@ class Ranges:
                 )
                 for initially, *claims in zip(*slopes, strict=True):
                     yield from (implies([initially], claim) for claim in claims)
+
+    def _congruences(self, start: Term) -> Iterator[Term]:
+        """That the values keep their remainder, as under steps of an even size."""
+        sequences = [sequence for sequence in self._sequences if sequence.sort == INT]
+        for here, modulus in itertools.product(sequences, self._moduli):
+            rise = build("-", (here, replace(here, {self._k: start})))
+            yield equal(build("mod", (rise, constant(modulus, INT))), constant(0, INT))
 
     def _bounds(self, goal: Goal, sequence: Term) -> list[Term]:
         compared = [

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable
 
 from hpilot.logic.build import build
-from hpilot.logic.datatypes import parts_of
+from hpilot.logic.datatypes import parts_of, sorts_within
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import Term
 from hpilot.logic.values import Sort
@@ -38,7 +38,7 @@ def open_calls(clause: Clause) -> list[Term]:
 
 
 def is_recursive(sort: Sort) -> bool:
-    return sort.declaration is not None and sort in parts_of(sort)
+    return sort.declaration is not None and sort in sorts_within(parts_of(sort))
 
 
 def recurrences(clause: Clause) -> dict[Place, list[Term]]:

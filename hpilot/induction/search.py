@@ -39,14 +39,22 @@ class Proof(NamedTuple):
 def has_recurrence(problem: Problem) -> bool:
     """A quick look at the axioms alone."""
     axioms = (formula for formula in problem.formulas if formula.quantified)
-    return any(is_recurrence(c) for axiom in axioms for c in Clausifier().clauses(axiom, []))
+    clauses = (clause for axiom in axioms for clause in Clausifier().clauses(axiom, []))
+    return any(is_recurrence(part) for clause in clauses for part in _skolemized(clause))
 
 
 class Search:
     def __init__(self, clauses: Sequence[Clause], dialogues: Dialogues) -> None:
-        facts, axioms = _facts_and_axioms(clauses)
+        parts = {part: whole for whole in clauses for part in _skolemized(whole)}
+        # A case of a definition, such as `len(nil) = 0`, counts only if something calls it.
+        given = [part for part, whole in parts.items() if not (part.variables or whole.variables)]
+        solved = [part for part in map(eliminate_fixed_variables, parts) if not is_trivial(part)]
+        needed = {*given, *triggered([part.body for part in given], solved)}
+        facts = [
+            Instance(part.body, part) for part in solved if part in needed and not part.variables
+        ]
         self._facts = [fact.formula for fact in facts]
-        self._axioms = axioms = triggered(self._facts, axioms)
+        self._axioms = axioms = [part for part in solved if part in needed and part.variables]
         self._prover = Prover(facts, axioms, dialogues)
         self._ranges = Ranges(axioms, self._facts)
         self._structures = Structures(axioms, self._facts)
@@ -97,14 +105,9 @@ class Search:
         )
 
 
-def _facts_and_axioms(clauses: Sequence[Clause]) -> tuple[list[Instance], list[Clause]]:
+def _skolemized(clause: Clause) -> list[Clause]:
     """Inner quantifiers give way to Skolem functions, which matching can see."""
-    skolemizer = Clausifier(thorough=True)
-    parts = [
-        eliminate_fixed_variables(part)
-        for c in clauses
-        for part in (skolemizer.clauses(c.formula, c.origins) if c.body.quantified else [c])
-    ]
-    parts = [part for part in parts if not (is_trivial(part) or part.body.quantified)]
-    facts = [Instance(part.body, part) for part in parts if not part.variables]
-    return facts, [part for part in parts if part.variables]
+    if not clause.body.quantified:
+        return [clause]
+    parts = Clausifier(thorough=True).clauses(clause.formula, clause.origins)
+    return [part for part in parts if not part.body.quantified]

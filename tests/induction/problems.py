@@ -42,6 +42,10 @@ OVER_INTS = {
     "any smaller parent": ("(FORALL i). 0 < i --> AND(0 <= up(i), up(i) < i, h(up(i)) <= h(i))", "0 <= u; h(u) < h(0)", ("0 <= u;", "-1 <= u;")),
     "no jump over zero": ("(FORALL i). x(i + 1) <= x(i) + 1; (FORALL i). x(i) != 0", "u < v; x(u) < 0; 0 < x(v)", ("u < v", "v < u")),
     "one of two claims fails": (f"{POWER}; {COUNT}", "OR(AND(0 <= u, u < v, p(v) < p(u)), AND(0 <= w, c(w) < 0))", ("0 <= w", "-1 <= w")),
+    "a write changes a sum": (f"{SUM}; t(0) = 0; (FORALL i). 0 <= i --> t(i + 1) = t(i) + write(a, u, 7)(i)", "0 <= u; u < n; t(n) != s(n) + 7 - a(u)", ("u < n", "u <= n")),
+    "a total is kept": ("(FORALL i). AND(x(i + 1) = x(i) + a(i), y(i + 1) = y(i) - a(i))", "x(0) + y(0) = 9; 0 <= n; 9 < x(n); 0 <= y(n)", ("9 < x", "8 < x")),
+    "even steps": ("x(0) = 0; (FORALL i). 0 <= i --> x(i + 1) = x(i) + 2 * a(i)", "0 <= n; x(n) = 7", ("7", "8")),
+    "from all smaller ones": ("(FORALL i). 0 <= i, ((FORALL j). (0 <= j, j < i --> P[j])) --> P[i]", "0 <= n; NOT(P[n])", ("0 <= n", "-1 <= n")),
     "a state stays in bounds": ("x(0) = 0; (FORALL t). 0 <= t, x(t) < 9 --> x(t + 1) = x(t) + 1; (FORALL t). 0 <= t, 9 <= x(t) --> x(t + 1) = 0", "0 <= n; x(n) < 0", ("< 0", "< 1")),
 }  # fmt: skip
 
@@ -69,6 +73,10 @@ TREES = """(declare-datatype T ((leaf) (node (left T) (key Int) (right T)))) (de
 (define-fun-rec depth ((t T)) Int
   (match t ((leaf 0) ((node l k r) (+ 1 (ite (< (depth l) (depth r)) (depth r) (depth l)))))))
 (define-fun-rec flip ((t T)) T (match t ((leaf leaf) ((node l k r) (node (flip r) k (flip l))))))"""
+FORESTS = """(declare-datatypes ((T 0) (F 0)) (((node (kids F))) ((none) (more (first T) (rest F)))))
+(define-funs-rec ((nodes ((t T)) Int) (all ((f F)) Int))
+  ((+ 1 (all (kids t))) (match f ((none 0) ((more t r) (+ (nodes t) (all r)))))))
+(declare-const t T)"""
 NATURALS = """(declare-datatype N ((Z) (S (pred N)))) (declare-const x N) (declare-const y N)
 (define-fun-rec plus ((m N) (n N)) N (match m ((Z n) ((S k) (S (plus k n))))))
 (define-funs-rec ((even ((n N)) Bool) (odd ((n N)) Bool))
@@ -96,6 +104,7 @@ THEOREMS = {
     "only nil is empty": (BY_AXIOMS, "(=> (= (len a) 0) (= a (as nil (L Int))))", ("0", "1")),
     "depths are below sizes": (TREES, "(<= (depth t) (size t))", ("<=", "=")),
     "flipping twice": (TREES, "(= (flip (flip t)) t)", ("(flip t)", "t")),
+    "through another datatype": (FORESTS, "(> (nodes t) 0)", ("0", "1")),
     "addition commutes": (NATURALS, "(= (plus x y) (plus y x))", ("(plus y x)", "(plus y y)")),
     "even or odd": (NATURALS, "(distinct (even x) (odd x))", ("(odd x)", "(odd y)")),
     "doubles are even": (NATURALS, "(even (plus x x))", ("x x", "x y")),
