@@ -1,4 +1,4 @@
-"""Injective functions, perhaps under a guard and with bounded values.
+"""Injective functions, perhaps under a guard, with bounded values, or with some ruled out.
 
 Local if the values have room for all the arguments (the pigeonhole principle, and its converse):
 the unknown points then take values that no known point has.
@@ -6,13 +6,14 @@ the unknown points then take values that no known point has.
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.ground_terms import GroundTerms
-from hpilot.locality.support.injections import injection
-from hpilot.locality.support.intervals import LEFT, RIGHT, Interval, interval_of
+from hpilot.locality.support.injections import Room, injection
+from hpilot.locality.support.intervals import LEFT, RIGHT, End, Interval, interval_of
 from hpilot.locality.support.neighbours import Collisions
 from hpilot.locality.support.shapes import (
     Bound,
@@ -39,7 +40,7 @@ from hpilot.logic.problem import Clause, origins_of
 from hpilot.logic.sizes import Size, size_of
 from hpilot.logic.structure import Structure, parameters_for
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, constant
-from hpilot.logic.values import INT, REAL, Element, Sort, Universes
+from hpilot.logic.values import INT, REAL, Element, Sort, Universes, Value
 
 
 class Injective(Fragment):
@@ -62,14 +63,11 @@ class Injective(Fragment):
         self._guards = list(self._guard.args) if self._guard.op == "and" else [self._guard]
         self._range = interval_of(self._guards, self._point) if function.domain == (INT,) else None
         self._bounds = [self._read_bound(clause) for clause in clauses if clause not in self._laws]
-        lowers, uppers = ([b for b in self._bounds if b.is_lower == low] for low in (True, False))
-        if lowers[1:] or uppers[1:]:
-            why = f"`{function.name}` is injective, and has several bounds on one side"
-            raise Misfit(clauses[-1], why, "keep the tightest", nearness=3)
-        self._lower, self._upper = (found[0] if found else None for found in (lowers, uppers))
+        self._lowers = [bound for bound in self._bounds if bound.is_lower]
+        self._uppers = [bound for bound in self._bounds if bound.is_upper]
         self.is_plain = self._guard is TRUE and not self._bounds
         is_free = function.sort.uninterpreted and not spoken_of_elsewhere(function.sort, clauses)
-        if self._bounds or not (is_free or function.domain == (function.sort,)):
+        if not (is_free or (function.domain == (function.sort,) and not self._bounds)):
             self._require_room()
 
     def _read_laws(self) -> Term:
@@ -110,36 +108,45 @@ class Injective(Fragment):
         return [*interval.contains(x), *interval.contains(y)] if interval else guards
 
     def _read_bound(self, clause: Clause) -> Bound:
-        bound, name = bound_at(clause, self._function, self._point), self._function.name
-        own = {literal_key(guard) for guard in self._guards}
-        if (
-            bound is None
-            or bound.relation == "="
-            or bound.term.free
-            or not own.issuperset(map(literal_key, bound.guards))
-        ):
-            why = f"`{name}` is injective, and this is no ground bound on all its values"
-            mend = "bound them by ground terms, under the same guard"
-            raise Misfit(clause, why, mend if compares(clause, self._function) else "", nearness=3)
-        return bound
+        """A value that is ruled out is a bound with the relation `!=`."""
+        f, (call,) = self._function, patterns_of(clause, self._function)
+        denials = [
+            p
+            for p in clause.literals
+            if p.op == "not" and p.args[0].op == "=" and call in p.args[0].args
+        ]
+        flipped = clause.with_literals(negate(p) if p in denials else p for p in clause.literals)
+        bound = bound_at(flipped, f, self._point)
+        if bound is None or bound.term.free or (bound.relation == "=") != bool(denials):
+            why = f"`{f.name}` is injective, and this is no ground bound on its values"
+            mend = "bound them by ground terms" if compares(clause, f) else ""
+            raise Misfit(clause, why, mend, nearness=3)
+        moved = clause.substituted(dict(zip(call.args, self._point, strict=True)))
+        return bound._replace(relation="!=", clause=moved) if denials else bound
 
     def _require_room(self) -> None:
-        f, lower, upper = self._function, self._lower, self._upper
+        """Where the values are endless, unknown points can meet all bounds, whatever the guards."""
+        f, (most, least) = self._function, _sizes(self._function.domain)
         meaning = f"the values of the injective `{f.name}` must have room for its arguments"
-        if lower and upper:
-            guards = lower.guards + upper.guards
-            self.require(guards, lower.below(upper), [lower.clause, upper.clause], meaning)
-        most, least = _sizes(f.domain)
-        room = _sizes([f.sort])[1]
-        if lower and upper and f.sort == REAL:
-            is_implied = self._guard is TRUE and least is not None and least > Size(0, 1)
-            self.require([], less(lower.term, upper.term), self.clauses, meaning, is_implied)
+        largest, room = _sizes([f.sort])
+        for lower, upper in itertools.product(self._lowers, self._uppers):
+            guards, clauses = lower.guards + upper.guards, [lower.clause, upper.clause]
+            self.require(guards, lower.below(upper), clauses, meaning)
+            if f.sort == REAL:
+                has_two = self._guard is TRUE and least is not None and least > Size(0, 1)
+                is_implied = has_two and not guards
+                self.require([], less(lower.term, upper.term), self.clauses, meaning, is_implied)
         places = None
-        if lower and upper and f.sort == INT:
-            places = shifted(build("-", (upper.term, lower.term)), 1)
-        elif most is not None and room is not None and most <= room:
+        if self._lowers and self._uppers and f.sort == INT:
+            own = set(map(literal_key, self._guards))
+            guards = [guard for bound in self._bounds for guard in bound.guards]
+            if len(self._bounds) == 2 and own.issuperset(map(literal_key, guards)):
+                places = shifted(build("-", (self._uppers[0].term, self._lowers[0].term)), 1)
+        elif room is None or (room.is_finite and self._bounds):
+            places = None
+        elif most is not None and most <= room:
             return
-        elif room is not None and room.is_finite and room == _sizes([f.sort])[0]:
+        elif room.is_finite and room == largest:
             places = constant(room.number, INT)
         needed = None if places is None else self._fits_into(places, most, least)
         if needed is None:
@@ -188,17 +195,17 @@ class Injective(Fragment):
         ]
 
     def complete(self, structure: Structure) -> None:
-        low, high = (b and structure.evaluate(b.term) for b in (self._lower, self._upper))
-        ends = (self._range or Interval()).ends
-        span = (
-            sorted(ends, key=lambda end: -end.side)
-            if {end.side for end in ends} == {LEFT, RIGHT} and len(ends) == 2
-            else []
+        def values(bounds: Iterable[Bound | End]) -> list[Value]:
+            return [structure.evaluate(bound.term) for bound in bounds]
+
+        room = Room(
+            max(values(self._lowers), default=None),
+            min(values(self._uppers), default=None),
+            values(bound for bound in self._bounds if bound.relation == "!="),
         )
-        known = [structure.evaluate(end.term) for end in span]
-        structure.define(
-            injection(self._function, self._point, self._guard, known, (low, high), structure)
-        )
+        lows, highs = map(values, map((self._range or Interval()).ends_towards, (LEFT, RIGHT)))
+        span = range(max(lows), min(highs) + 1) if lows and highs else None
+        structure.define(injection(self._function, self._point, self._guard, span, room, structure))
 
 
 def _sizes(sorts: Sequence[Sort]) -> tuple[Size | None, Size | None]:

@@ -12,11 +12,21 @@ from typing import NamedTuple
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.locality.support.intervals import LEFT, RIGHT, End, Interval, interval_of
-from hpilot.locality.support.shapes import mentions, patterns_of
-from hpilot.logic.build import build, conjoin, equal, ite, negate, normalised, promoted, substitute
+from hpilot.locality.support.shapes import has_distinct_variables, mentions, patterns_of
+from hpilot.logic.build import (
+    all_equal,
+    build,
+    conjoin,
+    equal,
+    ite,
+    negate,
+    normalised,
+    promoted,
+    substitute,
+)
 from hpilot.logic.linear import Comparison, Linear, is_numeral
 from hpilot.logic.problem import Clause, origins_of
-from hpilot.logic.structure import Definition, Structure, parameters_for
+from hpilot.logic.structure import Definition, Structure, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import BOOL, INT
 from hpilot.logic.walk import subterms
@@ -25,8 +35,10 @@ from hpilot.preprocess.equations import solve_for
 
 class _Law(NamedTuple):
     """`f(x + period)` is `f(x)`, or its opposite if it `alternates`, plus `gain`; for x between
-    the `ends`. Half a law about a predicate says so only where `f(x)` has the value `only_if`."""
+    the `ends`. Half a law about a predicate says so only where `f(x)` has the value `only_if`.
+    x is the argument at `position`, and any others stay as they are."""
 
+    position: int
     period: Term
     ends: frozenset[End]
     alternates: bool
@@ -45,20 +57,21 @@ class Periodic(Fragment):
         self._function = f = function
         self._restrictions = [clause for clause in clauses if len(patterns_of(clause, f)) == 1]
         self._laws = [clause for clause in clauses if clause not in self._restrictions]
-        if not (self._laws and len(f.domain) == 1 and f.domain[0].numeric):
+        if not self._laws:
             raise Misfit(clauses[0], "it is no axiom about a period")
-        (self._x,) = parameters_for(f)
+        self._point = parameters_for(f)
         laws = set(map(self._read, self._laws))
         whole = {law._replace(only_if=None) for law in laws}
         if len(whole) > 1 or {law.only_if for law in laws} not in ({None}, {True, False}):
             raise Misfit(self._laws[-1], f"it does not give `{f.name}` one period")
         self._law = law = whole.pop()
+        self._x = self._point[law.position]
         is_plain = not law.alternates and law.gain is None
         for clause in self._restrictions:
             (call,) = patterns_of(clause, f)
             outside = subterms(clause.literals, lambda term: term is not call)  # noqa: B023
             is_alone = clause.patterns == [call] and not any(t.op == "var" for t in outside)
-            if not (is_plain and is_alone and call.args[0].op == "var"):
+            if not (is_plain and is_alone and has_distinct_variables(call)):
                 why = f"`{f.name}` is periodic, and this is no restriction of its values alone"
                 raise Misfit(clause, why, nearness=2)
         lows, highs = (Interval(list(law.ends)).ends_towards(way) for way in (LEFT, RIGHT))
@@ -70,26 +83,26 @@ class Periodic(Fragment):
     def _read(self, clause: Clause) -> _Law:
         misfit = Misfit(clause, "it is not `f(x + p) = f(x)`")
         calls = patterns_of(clause, self._function)
-        if len(calls) != 2 or len(clause.variables) != 1 or clause.body.quantified:
+        if len(calls) != 2 or len(clause.variables) != len(self._point) or clause.body.quantified:
             raise misfit
-        gap = Linear.of(calls[1].args[0]).plus(Linear.of(calls[0].args[0]), -1)
-        is_falling = (gap.ordered()[0][1] if gap.atoms else gap.offset) < 0
-        here, later = calls[::-1] if is_falling else calls
-        start = solve_for(clause.variables[0], here.args[0], self._x)
+        pairs = list(zip(calls[0].args, calls[1].args, strict=True))
+        position = next(n for n, (one, other) in enumerate(pairs) if one is not other)
+        fixed = {one for one, other in pairs if one is other and one.op == "var"}
+        x, moving = self._point[position], clause.body.free - fixed
+        if len(fixed) != len(pairs) - 1 or not x.sort.numeric:
+            raise misfit
+        (i,), gap = moving, Linear.of(pairs[position][1]).plus(Linear.of(pairs[position][0]), -1)
+        way = -1 if (gap.ordered()[0][1] if gap.atoms else gap.offset) < 0 else 1
+        here, later = calls[::way]
+        start = solve_for(i, here.args[position], x) if i.sort == x.sort else None
+        about = [literal for literal in clause.literals if mentions(literal, *calls)]
         if start is None or any(atom.free for atom in gap.atoms) or not (gap.atoms or gap.offset):
             raise misfit
-        about = [literal for literal in clause.literals if mentions(literal, *calls)]
-        guards = [
-            substitute(negate(p), {clause.variables[0]: start})
-            for p in clause.literals
-            if p not in about
-        ]
-        interval = interval_of(guards, [self._x])
+        guards = [substitute(negate(p), {i: start}) for p in clause.literals if p not in about]
+        interval = interval_of(guards, [x])
         if interval is None or interval.given:
             raise misfit
-        law = _Law(
-            gap.times(-1 if is_falling else 1).term(self._x.sort), frozenset(interval.ends), False
-        )
+        law = _Law(position, gap.times(way).term(x.sort), frozenset(interval.ends), False)
         if len(about) == 2 and here.sort == BOOL:
             for now, then in ((True, True), (True, False), (False, True), (False, False)):
                 if set(about) == {negate(here) if now else here, later if then else negate(later)}:
@@ -142,37 +155,41 @@ class Periodic(Fragment):
         return build("+", (value, build("*", promoted([law.gain, self._count]))))
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
-        f, x, origins = self._function, self._x, origins_of(self._laws)
-        terms.add([] if terms.points(f) else [f(constant(0, x.sort))])
+        f, point, origins = self._function, self._point, origins_of(self._laws)
+        if not terms.points(f):  # a model needs some value that the restrictions allow
+            terms.add([f(*(terms.cells(sort)[0][0] for sort in f.domain))])
         rows = terms.points(f)
-        folded = [negate(self._reaches), equal(f(x), self._carried(f(self._first)))]
-        schemas = [Schema(Clause(folded, origins, "its form for many periods"), [Block([x], rows)])]
-        if not is_numeral(self._law.period):  # a prover is slow to see this in a remainder
-            (y,) = parameters_for(f)
-            apart = [negate(equal(y, build("+", (x, self._law.period)))), equal(f(x), f(y))]
-            schemas.append(Schema(Clause(apart, origins), [Block([x], rows), Block([y], rows)]))
-        terms.add(substitute(f(self._first), {x: point}) for (point,) in rows)
-        return schemas + [
-            Schema(c, [Block(c.variables, terms.points(f))]) for c in self._restrictions
+        first = substitute(f(*point), {self._x: self._first})
+        folded = [negate(self._reaches), equal(f(*point), self._carried(first))]
+        schemas = [
+            Schema(Clause(folded, origins, "its form for many periods"), [Block(point, rows)])
         ]
+        if not is_numeral(self._law.period):  # a prover is slow to see this in a remainder
+            other = parameters_for(f)
+            later = [build("+", (x, self._law.period)) if x is self._x else x for x in point]
+            apart = Clause([negate(all_equal(other, later)), equal(f(*point), f(*other))], origins)
+            schemas.append(Schema(apart, [Block(point, rows), Block(other, rows)]))
+        terms.add(substitute(first, dict(zip(point, row, strict=True))) for row in rows)
+        rows = terms.points(f)
+        return schemas + [Schema(c, [Block(c.patterns[0].args, rows)]) for c in self._restrictions]
 
     def complete(self, structure: Structure) -> None:
-        f, x = self._function, self._x
-        table = structure.definition(f).table
-        reached = {p for p in table if structure.evaluate(self._reaches, {x: p[0]})}
-        firsts = {
-            p: v
-            for p, v in table.items()
-            if p in reached and structure.evaluate(self._first, {x: p[0]}) == p[0]
-        }
-        usual = constant(next(iter((firsts or table).values())), f.sort)
+        f, position = self._function, self._law.position
+        folded = [self._first if x is self._x else x for x in self._point]
+        firsts: Table = {}
+        others: Table = {}
+        for known, value in structure.definition(f).table.items():
+            if not structure.evaluate(self._reaches, {self._x: known[position]}):
+                others[known] = value
+            elif structure.evaluate(self._first, {self._x: known[position]}) == known[position]:
+                firsts[known] = value
+        usual = constant(next(iter((firsts or others).values())), f.sort)
         cases = [
             (
-                conjoin([self._reaches, equal(self._first, constant(point, x.sort))]),
-                self._carried(value),
+                conjoin([self._reaches, all_equal(folded, list(map(constant, known, f.domain)))]),
+                self._carried(term),
             )
-            for (point,), known in firsts.items()
-            if (value := constant(known, f.sort)) is not usual
+            for known, value in firsts.items()
+            if (term := constant(value, f.sort)) is not usual
         ]
-        others = {point: value for point, value in table.items() if point not in reached}
-        structure.define(Definition(f, [x], others, cases, self._carried(usual)))
+        structure.define(Definition(f, self._point, others, cases, self._carried(usual)))

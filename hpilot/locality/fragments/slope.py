@@ -15,7 +15,7 @@ from functools import lru_cache
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.convexity import CONVEX, Curvature, read_curvature
-from hpilot.locality.support.curves import Knot, Limit, through_knots
+from hpilot.locality.support.curves import Knot, Limit, through_knots, with_parabola
 from hpilot.locality.support.ground_terms import GroundTerms, Row
 from hpilot.locality.support.intervals import LEFT, RIGHT, End, Interval
 from hpilot.locality.support.neighbours import Neighbours
@@ -30,6 +30,7 @@ from hpilot.locality.support.slopes import (
     rise_over,
 )
 from hpilot.logic.build import (
+    as_real,
     at_most,
     build,
     conjoin,
@@ -43,7 +44,7 @@ from hpilot.logic.build import (
 )
 from hpilot.logic.linear import Linear, is_numeral
 from hpilot.logic.problem import Clause, Origin
-from hpilot.logic.structure import Structure
+from hpilot.logic.structure import Definition, Structure
 from hpilot.logic.terms import TRUE, Symbol, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, REAL
 
@@ -101,6 +102,9 @@ class Slope(Fragment):
         if any(end.is_open and end not in interval.ends for end in self._ends()):
             why = f"`{self._function.name}` is {self.name}, and another axiom on it has an open end"
             raise Misfit(clause, why, "write `<=` in that axiom's guard", nearness=3)
+        if (curvature.is_strict or curvature.margin) and len(self.clauses) > 1:
+            why = f"`{self._function.name}` is strictly {self.name}, and has other axioms too"
+            raise Misfit(clause, why, "write `<=`, if that is enough", nearness=2)
         if curvature.weight is not None:
             # Such a function need not be convex at irrational ratios, so no refutation may say so.
             is_convex = _at_all_ratios(self._function, self.name)
@@ -137,7 +141,7 @@ class Slope(Fragment):
             if interval is not None and not interval.ends_towards(way):
                 yield bound._replace(guards=list(interval.given)), None
         for line in (line for line in self._lines if not line.interval.ends_towards(way)):
-            relation = f"{line.bound.relation[0]}=".replace("==", "=")
+            relation = line.bound.loose
             relation = relation if way == RIGHT else relation.translate(_FLIPPED)
             yield Bound(list(line.interval.given), relation, line.slope, line.bound.clause), line
 
@@ -232,9 +236,7 @@ class Slope(Fragment):
         first, second = (x, s, v), (y, t, w) = self._generic_points("xy")
         note = "its limit at an open end"
         for bound, own, _, interval in self._lines:
-            loose = related(
-                v, f"{bound.relation[0]}=".replace("==", "="), substitute(bound.term, {own: x})
-            )
+            loose = related(v, bound.loose, substitute(bound.term, {own: x}))
             clause = _clause(interval.contains(x, s), loose, bound.clause.origins, note)
             yield Schema(clause, [Block(first, limits)])
         for bound, _, _, where in self._slopes:
@@ -242,7 +244,7 @@ class Slope(Fragment):
             rise, run = build("-", (w, v)), rise_over(bound.term, x, y)
             cases = [
                 ([less(x, y)], bound.relation),
-                ([equal(x, y), less(s, t)], f"{bound.relation[0]}=".replace("==", "=")),
+                ([equal(x, y), less(s, t)], bound.loose),
             ]
             for (order, relation), rows in itertools.product(
                 cases, [(limits, points), (points, limits)]
@@ -254,7 +256,8 @@ class Slope(Fragment):
 
     def _chords(self, curvature: Curvature, points: Sequence[Row]) -> list[Schema]:
         """The slope from x to y is at most that from y to z (the three chords lemma)."""
-        sign, interval, source, weight = curvature
+        sign, interval, source, weight, margin, is_strict = curvature
+        below = less if is_strict else at_most
         generic = (x, s, u), (y, _, v), (z, t, w) = self._generic_points("xyz")
 
         def scaled(rise: tuple[Term, Term], run: tuple[Term, Term]) -> Term:
@@ -265,7 +268,18 @@ class Slope(Fragment):
             return Schema(clause, [Block(variables, rows) for variables in generic])
 
         inside = [less(x, y), less(y, z), *interval.contains(x, s), *interval.contains(z, t)]
-        bends = at_most(*(scaled((v, u), (z, y)), scaled((w, v), (y, x)))[::sign])
+        lesser, greater = (scaled((v, u), (z, y)), scaled((w, v), (y, x)))[::sign]
+        if margin:
+            least = build(
+                "*",
+                (
+                    constant(margin, REAL),
+                    as_real(scaled((y, x), (z, y))),
+                    as_real(build("-", (z, x))),
+                ),
+            )
+            lesser = build("+", (as_real(lesser), build("/", (least, constant(2, REAL)))))
+        bends = below(*promoted([lesser, greater]))
         schemas = [schema(inside, bends, points)]
         if weight is not None:
             is_convex = interval.given[-1]
@@ -275,7 +289,7 @@ class Slope(Fragment):
                     Linear({a: share, b: 1 - share}).term(REAL) for a, b in ((x, z), (u, w))
                 )
                 schemas.append(
-                    schema([*inside, equal(y, place)], at_most(*(v, value)[::sign]), points)
+                    schema([*inside, equal(y, place)], below(*(v, value)[::sign]), points)
                 )
             if all(is_numeral(point[0]) for point in points):
                 rational = Clause([is_convex], source.origins, "its form for rational points")
@@ -295,18 +309,24 @@ class Slope(Fragment):
             Knot(x, limits.get((x, LEFT), y), y, limits.get((x, RIGHT), y))
             for x, y in sorted(inside.items()) or [(0, 0)]
         ]
+        definition = self._curve(knots, structure)
+        definition.table |= {point: y for point, y in table.items() if point[0] not in inside}
+        structure.define(definition)
+
+    def _curve(self, knots: Sequence[Knot], structure: Structure) -> Definition:
+        f, value_of, curvature = self._function, structure.evaluate, self._curvature
         far: dict[int, list[Limit]] = {RIGHT: [], LEFT: []}
         for way, last in ((RIGHT, knots[-1]), (LEFT, knots[0])):
             for bound, line in self._far_bounds(way):
                 if all(map(value_of, bound.guards)):
                     gap = line and abs(value_of(line.bound.term, {line.x: last.x}) - last.value)
                     far[way].append(Limit(bound.relation, value_of(bound.term), gap))
-        sign, where = self._curvature[:2] if self._curvature else (0, Interval())
-        is_curved = all(map(value_of, where.given))
-        bent = [way for way in (RIGHT, LEFT) if not where.ends_towards(way)]
-        definition = through_knots(f, knots, far, sign * is_curved, bent)
-        definition.table |= {point: y for point, y in table.items() if point[0] not in inside}
-        structure.define(definition)
+        if curvature is None or not all(map(value_of, curvature.interval.given)):
+            return through_knots(f, knots, far)
+        if curvature.is_strict or curvature.margin:
+            return with_parabola(f, knots, curvature.sign, curvature.margin, curvature.is_strict)
+        unbounded = [way for way in (RIGHT, LEFT) if not curvature.interval.ends_towards(way)]
+        return through_knots(f, knots, far, curvature.sign, unbounded)
 
 
 @lru_cache(maxsize=64)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hpilot.locality.fragment import Misfit
-from hpilot.locality.support.intervals import Interval, common_interval, interval_of
+from hpilot.locality.support.intervals import LEFT, RIGHT, Interval, common_interval, interval_of
 from hpilot.locality.support.polynomials import ONE, ZERO, Polynomial, as_quotient, expanded
-from hpilot.locality.support.shapes import as_order, mentions, patterns_of
-from hpilot.logic.build import build, negate, replace, shifted, substitute
+from hpilot.locality.support.shapes import as_order, literal_key, mentions, patterns_of
+from hpilot.logic.build import build, equal, negate, replace, shifted, substitute
 from hpilot.logic.linear import Comparison, Linear
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import Symbol, Term, by_age, constant, variable
@@ -22,39 +22,43 @@ CONVEX, CONCAVE = 1, -1
 
 class Curvature(NamedTuple):
     """With a `weight` w the clause speaks only of the point `w * x + (1 - w) * y`, as one about
-    midpoints does. That gives every rational weight (Jensen; Kuhn), but no irrational one."""
+    midpoints does. That gives every rational weight (Jensen; Kuhn), but no irrational one.
+
+    Over the ints, each second difference is at least the `margin`, or at most its negative.
+    """
 
     sign: int
     interval: Interval
     clause: Clause
     weight: Rational | None = None
+    margin: Rational = 0
+    is_strict: bool = False
 
 
 def read_curvature(clause: Clause, f: Symbol) -> Curvature:
     calls = patterns_of(clause, f)
     about = [literal for literal in clause.literals if mentions(literal, *calls)]
     premises = [negate(literal) for literal in clause.literals if literal not in about]
-    found = None
-    if len(about) == 1 and not clause.body.quantified and (bound := Comparison.of(about[0])):
-        if bound.relation != "<=":
-            found = None
-        elif f.domain == (INT,) and bound.left.atoms.keys() == set(calls):
-            found = _by_differences(bound.left, premises, clause)
+    bound = Comparison.of(about[0]) if len(about) == 1 and not clause.body.quantified else None
+    found, is_strict = None, bound is not None and bound.relation == "<"
+    if bound is not None and bound.relation in ("<=", "<"):
+        if f.domain == (INT,) and bound.left.atoms.keys() == set(calls):
+            found = _by_differences(bound.left, premises, clause, is_strict)
         elif len(calls) == 3 and (f.sort == REAL or f.domain == (INT,)):
-            excess = bound.left.term(REAL)
-            found = _by_chords(excess, calls, premises, clause)
+            found = _by_chords(bound.left.term(REAL), calls, premises, clause, is_strict)
             if found is None and f.domain == (REAL,):
-                found = _by_weights(excess, calls, premises, clause)
+                found = _by_weights(bound.left.term(REAL), calls, premises, clause, is_strict)
     if found is None:
         raise Misfit(clause, f"it relates `{f.name}` at several points, but is no convexity axiom")
-    return found
+    return found._replace(is_strict=is_strict)
 
 
-def _by_differences(excess: Linear, premises: list[Term], clause: Clause) -> Curvature | None:
+def _by_differences(
+    excess: Linear, premises: list[Term], clause: Clause, is_strict: bool = False
+) -> Curvature | None:
     """`2 * f(i) <= f(i - 1) + f(i + 1)`, or the same of any two differences, or of any midpoint."""
-    if excess.offset:
-        return None
-    if len(excess.atoms) == 4:
+    is_loose = not (excess.offset or is_strict)
+    if len(excess.atoms) == 4 and is_loose:
         return _by_two_differences(excess, premises, clause)
     if len(excess.atoms) != 3:
         return None
@@ -68,7 +72,9 @@ def _by_differences(excess: Linear, premises: list[Term], clause: Clause) -> Cur
     x, z = variable("x", INT), variable("z", INT)
     if gap.atoms:  # the distance is any, and so 1 too
         reaches = _solved([middle.args[0], high.args[0]], [x, shifted(x, 1)], clause.variables)
-        return Curvature(sign, Interval(), clause) if reaches and not premises else None
+        return (
+            Curvature(sign, Interval(), clause) if reaches and is_loose and not premises else None
+        )
     first, last = (
         _solved([middle.args[0]], [at], clause.variables) for at in (shifted(x, 1), shifted(z, -1))
     )
@@ -78,9 +84,8 @@ def _by_differences(excess: Linear, premises: list[Term], clause: Clause) -> Cur
     upper = interval_of([substitute(premise, last) for premise in premises], [z])
     if lower is None or upper is None:
         return None
-    return Curvature(
-        sign, Interval([*lower.ends_towards(-1), *upper.ends_towards(1)], lower.given), clause
-    )
+    interval = Interval([*lower.ends_towards(LEFT), *upper.ends_towards(RIGHT)], lower.given)
+    return Curvature(sign, interval, clause, margin=excess.offset)
 
 
 def _by_two_differences(excess: Linear, premises: list[Term], clause: Clause) -> Curvature | None:
@@ -103,7 +108,7 @@ def _by_two_differences(excess: Linear, premises: list[Term], clause: Clause) ->
 
 
 def _by_chords(
-    excess: Term, calls: Sequence[Term], premises: list[Term], clause: Clause
+    excess: Term, calls: Sequence[Term], premises: list[Term], clause: Clause, is_strict: bool
 ) -> Curvature | None:
     """For x < y < z: f(y) lies below the chord, or the second slope is the greater."""
     orders = [order for order in map(as_order, premises) if order is not None]
@@ -121,7 +126,8 @@ def _by_chords(
     interval = interval_of([p for p in premises if as_order(p) is None], [x, y, z])
     if quotient is None or interval is None or not (weights := _weights(quotient[0], values)):
         return None
-    if quotient.denominator != ONE and any(order.relation != "<" for order in orders):
+    has_ties = any(order.relation != "<" for order in orders)
+    if has_ties and (is_strict or quotient.denominator != ONE):
         return None
     # Lines must meet it with equality, which leaves only a factor. Its sign decides.
     if weights[0] * Polynomial.atom(u) != weights[2] * Polynomial.atom(v):
@@ -131,7 +137,7 @@ def _by_chords(
 
 
 def _by_weights(
-    excess: Term, calls: Sequence[Term], premises: list[Term], clause: Clause
+    excess: Term, calls: Sequence[Term], premises: list[Term], clause: Clause, is_strict: bool
 ) -> Curvature | None:
     """`f(t * x + (1 - t) * y) <= t * f(x) + (1 - t) * f(y)`, for all t in [0, 1] or for one."""
     x, z = variable("x", REAL), variable("z", REAL)
@@ -144,27 +150,35 @@ def _by_weights(
         if renaming is None or weights is None or not (scale := weights[1].number):
             continue
         share = weights[0].times(ratio(-1, scale))
+        if not share.variables.isdisjoint(renaming):
+            continue
         mixture = share * Polynomial.atom(x) + (ONE - share) * Polynomial.atom(z)
         if expanded(substitute(middle.args[0], renaming)) != mixture:
             continue
         guards = [substitute(premise, renaming) for premise in premises]
         own = [guard for guard in guards if guard.free & share.variables]
-        interval = _where([guard for guard in guards if guard not in own], x, z, share.number)
-        if interval is not None and _covers_shares(share, own, renaming):
+        apart = [g for g in guards if literal_key(g) == literal_key(negate(equal(x, z)))]
+        interval = _where([g for g in guards if g not in (*own, *apart)], x, z, share.number)
+        has_ties = not apart and all(o.relation != "<" for o in filter(None, map(as_order, guards)))
+        if is_strict and has_ties:
+            return None
+        if interval is not None and _covers_shares(share, own, is_strict):
             return Curvature(CONVEX if scale > 0 else CONCAVE, interval, clause, share.number)
     return None
 
 
-def _covers_shares(share: Polynomial, guards: list[Term], ends: dict[Term, Term]) -> bool:
+def _covers_shares(share: Polynomial, guards: list[Term], is_strict: bool) -> bool:
     """Whether it is a number between 0 and 1, or takes just the values between them."""
     if share.number is not None:
         return 0 < share.number < 1
     t = next(iter(share.variables), None)
-    if t is None or t in ends or share not in (Polynomial.atom(t), ONE - Polynomial.atom(t)):
+    if t is None or share not in (Polynomial.atom(t), ONE - Polynomial.atom(t)):
         return False
     interval = interval_of(guards, [t])
     unit = {(constant(0, REAL), 1), (constant(1, REAL), -1)}
-    return t.sort == REAL and interval is not None and {e[:2] for e in interval.ends} == unit
+    if t.sort != REAL or interval is None or {end[:2] for end in interval.ends} != unit:
+        return False
+    return not is_strict or all(end.is_open for end in interval.ends)
 
 
 def _where(guards: list[Term], x: Term, z: Term, weight: Rational | None) -> Interval | None:

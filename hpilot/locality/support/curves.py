@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from hpilot.logic.build import as_real, at_most, build, conjoin, less, normalised
+from hpilot.logic.build import as_real, at_most, build, conjoin, less, normalised, promoted, shifted
 from hpilot.logic.structure import Definition, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import INT, REAL, Value, ratio
@@ -95,6 +95,34 @@ def through_knots(
     ]
     jumps: Table = {(knot.x,): knot.value for knot in knots if knot.value != knot.after}
     return Definition(function, parameters, jumps, cases, tails[1])
+
+
+def with_parabola(
+    function: Symbol, knots: Sequence[Knot], curvature: int, margin: Value, is_strict: bool
+) -> Definition:
+    """A convex or concave curve whose second differences have a margin, or one a little greater:
+    a parabola that has just that, plus lines through what is left."""
+    if is_strict:
+        slopes = [ratio(b.before - a.after, b.x - a.x) for a, b in itertools.pairwise(knots)]
+        bends = (
+            ratio(2 * curvature * (later - earlier), knots[n + 2].x - knots[n].x)
+            for n, (earlier, later) in enumerate(itertools.pairwise(slopes))
+        )
+        margin = min([margin + 2, *(bend for bend in bends if bend > margin)])
+
+    def height(x: Value) -> Value:
+        return ratio(curvature * margin * x * (x - 1), 2)
+
+    rest = [Knot(knot.x, *(y - height(knot.x) for y in knot[1:])) for knot in knots]
+    lines = through_knots(function, rest, {1: (), -1: ()}, curvature, (1, -1))
+    sort, (x,) = function.sort, lines.parameters
+    product = build("*", (x, shifted(x, -1)))
+    pairs = build("div" if sort == INT else "/", promoted([product, constant(2, sort)]))
+    parabola = build("*", (constant(curvature * margin, sort), pairs))
+    lines.table = {point: y + height(*point) for point, y in lines.table.items()}
+    lines.cases = [(condition, build("+", (parabola, line))) for condition, line in lines.cases]
+    lines.default = lines.default and build("+", (parabola, lines.default))
+    return lines
 
 
 def _with_int_slopes(knots: Sequence[Knot], curvature: int) -> list[Knot]:

@@ -4,90 +4,95 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from hpilot.locality.support.curves import permutation
 from hpilot.logic.build import as_real, build, ite, less, negate, normalised, shifted
+from hpilot.logic.literals import Point
 from hpilot.logic.structure import Definition, Structure, Table
 from hpilot.logic.terms import Symbol, Term, constant
-from hpilot.logic.values import INT, REAL, Value, ratio
+from hpilot.logic.values import INT, REAL, Sort, Value, ratio
 
 _MOST_LISTED = 4096
 
-Bounds = tuple[Value | None, Value | None]
+
+class Room(NamedTuple):
+    """Values may lie between the bounds, and not be among those that are `taken`."""
+
+    low: Value | None
+    high: Value | None
+    taken: Sequence[Value]
 
 
 def injection(
     function: Symbol,
     point: Sequence[Term],
     guard: Term,
-    span: Sequence[int],
-    bounds: Bounds,
+    span: range | None,
+    room: Room,
     structure: Structure,
 ) -> Definition:
-    """Injective where the guard holds, which for a `span` is from its first int to its last.
+    """Injective where the guard holds, which is within the `span` if there is one.
     It stays partial where no term describes such a function."""
-    f, (low, high) = function, bounds
-    table = structure.definition(f).table
+    f, table = function, structure.definition(function).table
 
     def admitted(known: Table) -> Table:
-        return {
-            p: v
-            for p, v in known.items()
-            if structure.evaluate(guard, dict(zip(point, p, strict=True)))
-        }
+        holds = (structure.evaluate(guard, dict(zip(point, p, strict=True))) for p in known)
+        return dict(itertools.compress(known.items(), holds))
 
     inside = admitted(table)
     outside = {known: value for known, value in table.items() if known not in inside}
-    if f.domain == (f.sort,) and bounds == (None, None):
+    if f.domain == (f.sort,) and room == (None, None, []):
         return Definition(f, point, admitted(permutation(f, inside).table) | outside, (), point[0])
-    if span and f.sort == INT and low is not None and high is not None:
-        shift = low - span[0]
+    if span is not None and f.sort == INT and room.low is not None and room.high is not None:
+        shift = room.low - span.start
         cycles = permutation(f, {known: value - shift for known, value in inside.items()}).table
         moved = {known: value + shift for known, value in admitted(cycles).items()}
-        return Definition(
-            f,
-            point,
-            moved | outside,
-            [(negate(guard), constant(low, INT))],
-            shifted(point[0], shift),
-        )
-    is_few = bool(span) and span[1] - span[0] < _MOST_LISTED and not f.sort.numeric
-    if (is_few or all(map(structure.is_small, f.domain))) and (
-        f.sort.numeric or (structure.is_small(f.sort) and not f.sort.uninterpreted)
-    ):
-        columns = (
-            [range(span[0], span[1] + 1)] if is_few else list(map(structure.universe, f.domain))
-        )
-        if math.prod(map(len, columns)) <= _MOST_LISTED:
-            missing = admitted(
-                {known: None for known in itertools.product(*columns) if known not in table}
-            )
-            used = set(inside.values())
-            unused = (value for value in _values(f, bounds, structure) if value not in used)
-            usual = constant(next(_values(f, bounds, structure)), f.sort)
-            return Definition(f, point, table | dict(zip(missing, unused, strict=False)), (), usual)
+        beyond = (negate(guard), constant(room.low, INT))
+        return Definition(f, point, moved | outside, [beyond], shifted(point[0], shift))
+    room = room._replace(taken=[*room.taken, *inside.values()])
+    if (points := _few_points(f, span, structure)) is not None:
+        missing = admitted({known: None for known in points if known not in table})
+        unused = (value for value in _values(f, room, structure) if value not in room.taken)
+        listed = table | dict(zip(missing, unused, strict=False))
+        usual = next(unused, next(iter(listed.values()), structure.some_value(f.sort)))
+        return Definition(f, point, listed, (), constant(usual, f.sort))
     if f.sort.numeric and len(point) == 1 and point[0].sort.numeric:
-        return Definition(f, point, table, (), _beside(list(inside.values()), point[0], f, bounds))
+        return Definition(f, point, table, (), _beside(room, point[0], f.sort))
     return Definition(f, point, table)
 
 
-def _values(function: Symbol, bounds: Bounds, structure: Structure) -> Iterator[Value]:
+def _few_points(f: Symbol, span: range | None, structure: Structure) -> Iterable[Point] | None:
+    """All the points, if they and the values can be listed."""
+    if not (f.sort.numeric or (structure.is_small(f.sort) and not f.sort.uninterpreted)):
+        return None
+    if span is not None and not f.sort.numeric:
+        return None if span[_MOST_LISTED:] else zip(span)
+    if not all(map(structure.is_small, f.domain)):
+        return None
+    columns = list(map(structure.universe, f.domain))
+    return itertools.product(*columns) if math.prod(map(len, columns)) <= _MOST_LISTED else None
+
+
+def _values(function: Symbol, room: Room, structure: Structure) -> Iterable[Value]:
     """Those of the function's sort within the bounds, or endlessly many of them."""
-    low, high = bounds
+    low, high, _ = room
     if not function.sort.numeric:
-        return iter(structure.universe(function.sort))
-    if function.sort == REAL and low is not None and high is not None:
-        return (low + ratio(high - low, n) for n in itertools.count(2))
+        return structure.universe(function.sort)
+    if low is not None and high is not None:
+        if function.sort == INT:
+            return range(low, high + 1)
+        return (low + ratio(high - low, n) for n in itertools.count(2)) if low < high else [low]
     margin = int(function.sort == REAL)  # a bound on reals may be strict
     if low is not None:
         return (low + n for n in itertools.count(margin))
     return itertools.count() if high is None else (high - n for n in itertools.count(margin))
 
 
-def _beside(used: list[Value], x: Term, function: Symbol, bounds: Bounds) -> Term | None:
-    """An injective term in x, whose values lie within the bounds and avoid those that are used."""
-    sort, (low, high) = function.sort, bounds
+def _beside(room: Room, x: Term, sort: Sort) -> Term | None:
+    """An injective term in x whose values lie in the room."""
+    low, high, used = room
     if x.sort == INT and (low is None or high is None):
         way, edge = (1, low or 0) if high is None else (-1, high)
         start = way * (math.floor(max(way * value for value in [edge, *used])) + 1)
@@ -101,7 +106,8 @@ def _beside(used: list[Value], x: Term, function: Symbol, bounds: Bounds) -> Ter
     if sort == INT:
         return None
     # x / (1 + |x|) rises strictly and stays between -1 and 1, so it fits into any gap.
-    edges = sorted({*used, *(bound for bound in bounds if bound is not None)}) or [0]
+    within = (v for v in used if (low is None or low < v) and (high is None or v < high))
+    edges = sorted({*within, *(bound for bound in (low, high) if bound is not None)}) or [0]
     edges = [edges[0] - 2] * (low is None) + edges + [edges[-1] + 2] * (high is None)
     start, end = max(itertools.pairwise(edges), key=lambda gap: gap[1] - gap[0], default=edges * 2)
     number = as_real(x)

@@ -34,6 +34,11 @@ class Bound(NamedTuple):
     def strict(self) -> bool:
         return self.relation in ("<", ">")
 
+    @property
+    def loose(self) -> str:
+        """The relation, but not strict."""
+        return f"{self.relation}=" if self.strict else self.relation
+
     def below(self, upper: Bound) -> Term:
         return (less if self.strict or upper.strict else at_most)(self.term, upper.term)
 
