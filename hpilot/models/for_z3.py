@@ -1,4 +1,4 @@
-"""The parts of a printed model that Z3 cannot take as they are."""
+"""What it takes to hand one of our models to Z3, which then shows it to its client."""
 
 from __future__ import annotations
 
@@ -6,9 +6,21 @@ import re
 from typing import Any
 
 from hpilot.logic import sexpr
+from hpilot.models.counterexample import Counterexample
+from hpilot.models.model import Model
 
 # A function that gives the values of, say, a division by zero. See NOTE(open operators).
 OPEN_VALUE = re.compile(r"\(define-fun\s+\|?(\w+_by_zero|other_)")
+
+
+def text_to_show(model: Model | None, counterexample: Counterexample | None) -> str | None:
+    """A client expects the sorts that it declared. A counterexample keeps them, where a model may
+    have put arrays or records in their place."""
+    if model is not None:
+        retyped = model.structure.carriers.symbol
+        if counterexample is None or all(retyped(s) is s for s in model.problem.symbols):
+            return model.smtlib
+    return None if counterexample is None else counterexample.smtlib
 
 
 def name_elements(entries: list[Any], prefix: str) -> dict[str, list[str]]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from hpilot.logic import sexpr
 from hpilot.logic.errors import HpilotError
+from hpilot.models.for_z3 import text_to_show
 from hpilot.z3_command.commands import CORES, Command, own_command
 from hpilot.z3_command.history import History, declares
 from hpilot.z3_command.model_script import ModelScript, failure_labels, has_labels, without_elements
@@ -57,10 +58,10 @@ class Answer:
         result = self._result
         if result.verdict == "unsat":
             return
-        shown = result.counterexample if result.model is None else result.model
+        shown = text_to_show(result.model, result.counterexample)
         if shown is None:
             raise Unusable(result.detail or "there is no model")
-        script = ModelScript(shown.smtlib, self._history.in_force)
+        script = ModelScript(shown, self._history.in_force)
         if any(map(has_labels, self._history.in_force)):
             self._labels = self._find_labels(script)
         options, self._untold = self._untold, []

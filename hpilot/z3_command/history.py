@@ -105,6 +105,10 @@ class History:
         """Whether Z3 might say `sat` without having checked all of the problem."""
         return bool(self._misleading)
 
+    def trust_recursion(self) -> None:
+        """The recursive definitions in force are proven to end, which no later command changes."""
+        self._misleading = {c for c in self._misleading if not c.name.endswith("-rec")}
+
     def to_replay(self) -> list[Command]:
         """The commands that bring a new Z3 to this state."""
         in_force, commands = set(self.in_force), []

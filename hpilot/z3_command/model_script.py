@@ -46,18 +46,22 @@ class ModelScript:
         carriers = {sexpr.unquoted(e[1]): _written(*e) for e in entries if e[0] == "define-sort"}
         self._definitions = [entry for entry in entries if entry[0].startswith("define-fun")]
         defined = {name for entry in self._definitions for name in _names_defined_by(entry)}
+        new_sorts = [_written(*entry) for entry in entries if entry[0] == "declare-datatypes"]
         self._opening: list[Command] = []
         self._macros: list[Command] = []
         for command in filter(declares, in_force):
             name = command.words[0] if command.words else ""
             if command.name == "set-logic":
                 self._opening.append(_written("set-logic", _wider_logic(name)))
+            elif command.name == "declare-sort" and name in carriers:
+                self._opening += [*new_sorts, carriers[name]]
+                new_sorts = []
             elif command.name in _ABOUT_SORTS:
-                self._opening.append(carriers.get(name, command))
+                self._opening.append(command)
             elif name not in defined or command.name in ("define-fun", "define-const"):
                 is_macro = command.name.startswith("define-")
                 (self._macros if is_macro else self._opening).append(command)
-        self._opening += elements
+        self._opening += new_sorts + elements
         self._has_open_values = OPEN_VALUE.search(smtlib) is not None
         self._assertions = [command for command in in_force if command.name == "assert"]
 

@@ -41,6 +41,7 @@ class Race:
         self._z3 = z3
         self._history = history
         self._check = check
+        self._doubt: str | None = None
         self._invocation = invocation
         self._started = time.monotonic()
         self._deadline = min(
@@ -55,9 +56,15 @@ class Race:
     @property
     def doubt(self) -> str:
         """If Z3 has said `sat` and that does not count, why."""
-        if self.z3_verdict == "sat" and self._history.may_mislead_z3 and self.problem is not None:
-            return self.problem.unsound_in_z3
-        return ""
+        if self.z3_verdict != "sat" or not self._history.may_mislead_z3 or self.problem is None:
+            return ""
+        if self._doubt is None:
+            from hpilot.z3py.doubt import doubt_about_sat
+
+            self._doubt = doubt_about_sat(self.problem)
+            if not self._doubt:
+                self._history.trust_recursion()
+        return self._doubt
 
     def is_open(self, wait: float = 0.0) -> bool:
         """Whether an answer of ours could still be of use."""

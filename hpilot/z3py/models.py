@@ -19,7 +19,7 @@ _MILLISECONDS_FOR_OPEN_VALUES = 5000
 def z3_model(smtlib: str, formulas: Formulas) -> z3.ModelRef:
     """`smtlib` has the definitions, under the script's names. Raises Z3Exception."""
     signature, entries = formulas.signature, sexpr.read_plain(smtlib)
-    if any(entry[0] == "define-sort" for entry in entries):
+    if any(not entry[0].startswith("define-fun") for entry in entries):
         raise z3.Z3Exception("the model has an infinite sort, which a z3 model cannot have")
     reader = TermReader(signature)
     elements = [(reader.sort(s), names) for s, names in name_elements(entries, "element!").items()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import math
 import time
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ import z3
 
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import InputError
+from hpilot.logic.problem import RECURSION_MAY_NOT_END, Problem
 
 if TYPE_CHECKING:
     from hpilot.solve.result import Result
@@ -37,6 +39,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
         self._interrupted = False
         self._answer: _Answer | None = None  # unless the last answer was Z3's
         self._z3_model: z3.ModelRef | None = None  # that of Z3's last `sat`
+        self._proven_to_end: builtins.set[str] = set()  # recursive definitions
         super().__init__(*args, **keys)
 
     def set(self, *args: Any, **keys: Any) -> None:
@@ -148,6 +151,16 @@ class Solver(z3.Solver):  # type: ignore[misc]
         functions = (z3.Z3_model_get_func_decl(ref, model.model, n) for n in range(count))
         return any(z3.Z3_get_decl_kind(ref, function) in _MISLEADING for function in functions)
 
+    def _trusts_z3(self, problem: Problem) -> bool:
+        from hpilot.z3py.doubt import doubt_about_sat
+
+        if problem.unsound_in_z3 != RECURSION_MAY_NOT_END:
+            return not problem.unsound_in_z3
+        definitions = "".join(a.origin.text for a in problem.assertions if not a.origin.line)
+        if definitions not in self._proven_to_end and not doubt_about_sat(problem):
+            self._proven_to_end.add(definitions)
+        return definitions in self._proven_to_end
+
     def _ask_hpilot(
         self, assumptions: Sequence[Any], deadline: float, z3_said_sat: bool
     ) -> _Answer | None:
@@ -162,7 +175,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
             formulas = Formulas(self, [z3.BoolSort(self.ctx).cast(each) for each in assumptions])
         except InputError:
             return None
-        if z3_said_sat and not formulas.problem.unsound_in_z3:
+        if z3_said_sat and self._trusts_z3(formulas.problem):
             return None
         seconds = deadline - time.monotonic()
         return _Answer(
@@ -183,13 +196,13 @@ class _Answer:
         self.reason = result.reason or "" if is_plain else f"{result.reason}: {result.detail}"
 
     def model(self) -> z3.ModelRef:
+        from hpilot.models.for_z3 import text_to_show
         from hpilot.z3py.models import z3_model
 
-        result = self._result
-        shown = result.counterexample if result.model is None else result.model
+        shown = text_to_show(self._result.model, self._result.counterexample)
         if shown is None:
             raise z3.Z3Exception("model is not available")
-        return z3_model(shown.smtlib, self._formulas)
+        return z3_model(shown, self._formulas)
 
     def core(self, seconds: float) -> z3.AstVector:
         formulas, core = self._formulas, z3.AstVector(ctx=self._formulas.signature.context)

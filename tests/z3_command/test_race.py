@@ -98,6 +98,14 @@ def test_z3_is_alone_in_a_scope_that_we_cannot_read(ask, command):
     assert lines[-2:] == ["unknown", "sat"]
 
 
+def test_z3s_sat_stands_where_the_recursion_ends(launcher, run_program):
+    script = """(define-fun-rec sum ((n Int)) Int (ite (<= n 0) 0 (+ n (sum (- n 1)))))
+    (declare-const a Int) (assert (= (sum a) 6)) (check-sat) (eval a) (check-sat)
+    (define-fun-rec endless ((n Int)) Int (+ (endless n) (sum 1))) (check-sat)"""
+    run = run_program(launcher, "-in", stdin=script, env={"HPILOT_PATIENCE": "0"})
+    assert run.out.split() == ["sat", "3", "sat", "unknown"]
+
+
 @pytest.mark.parametrize("patience", ["0", "0.5"])
 def test_an_unsound_sat_of_z3_is_not_passed_on(launcher, run_program, patience):
     script = "(define-fun-rec f ((x Int)) Int (+ (f x) 1))(check-sat)"

@@ -84,6 +84,16 @@ def test_another_thread_can_interrupt_a_check(solver):
     timer.join()
 
 
+def test_a_recursive_function_that_ends_has_a_model():
+    n = z3.Int("n", z3.Context())
+    total = z3.RecFunction("total", n.sort(), n.sort())
+    z3.RecAddDefinition(total, [n], If(n <= 0, 0, n + total(n - 1)))
+    solver = hpilot.Solver(ctx=n.ctx)
+    solver.add(total(n) == 6)
+    assert (solver.check(), solver.model()[n].as_long()) == (sat, 3)
+    assert hpilot.solve(solver, timeout=60).model["n"] == 3
+
+
 def test_an_unsound_sat_of_z3_is_not_passed_on():
     context = z3.Context()
     n = z3.Int("n", context)
