@@ -31,6 +31,8 @@ def as_printed(model: Model) -> Structure:
         read_definitions(reader, entries, symbols, structure)
     except (Fault, ValueError) as error:
         raise InternalError(f"the printed model cannot be read back ({error})") from None
+    if not structure.recursive <= model.structure.recursive:  # nobody has shown that it ends
+        raise InternalError("the printed model is circular")
     parts = [part for symbol in symbols for part in structure.definitions[symbol].parts()]
     structure.arbitrary = set(symbols_of(parts)).difference(symbols)
     return structure

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import hpilot
+from hpilot.backends.evaluation import compute
+from hpilot.logic.background import Undetermined
 from hpilot.logic.sizes import CONTINUUM, COUNTABLE, Size, size_of
 from hpilot.logic.terms import constant
 from hpilot.logic.values import INT
@@ -167,3 +169,22 @@ def test_finite_sets_are_left_to_cvc5():
         (assert (< (g (set.minus s s)) (g s) (g (set.union s (set.singleton 5)))))"""
     result = solved(text)
     assert (result.verdict, result.prover) == ("sat", "cvc5")
+
+
+def test_no_value_is_made_up_for_an_operator_that_its_prover_leaves_open():
+    def is_chosen_small(members):
+        (formula,) = hpilot.parse(f"(assert (< (set.choose {members}) 2))").formulas
+        return compute(formula)
+
+    assert is_chosen_small("(set.singleton 1)") is True
+    with pytest.raises(Undetermined):
+        is_chosen_small("(as set.empty (Set Int))")
+
+
+def test_a_guess_is_shown_only_if_it_passes_the_check():
+    axiom = "(forall ((s String)) (= (str.len (mask s)) (str.len s)))"
+    text = f"(declare-fun mask (String) String) (assert {axiom})"
+    assert solved(text).model["mask"]("abc") == "abc"
+    text = "(declare-fun f (Real) Real) (assert (forall ((x Real)) (= (* (f x) (f x) (f x)) x)))"
+    result = hpilot.solve(hpilot.parse(text), direct=False, timeout=60)
+    assert (result.verdict, result.model.total) == ("sat", False)
