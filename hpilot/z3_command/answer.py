@@ -63,7 +63,9 @@ class Answer:
             raise Unusable(result.detail or "there is no model")
         script = ModelScript(shown, self._history.in_force)
         if any(map(has_labels, self._history.in_force)):
-            self._labels = self._find_labels(script)
+            # A counterexample defines its functions only in part, too little for a quantifier.
+            fullest = shown if result.model is None else result.model.smtlib
+            self._labels = self._find_labels(ModelScript(fullest, self._history.in_force))
         options, self._untold = self._untold, []
         _satisfy(self._second_z3(), options, script.as_model())
         if self._history.is_on("dump_models"):

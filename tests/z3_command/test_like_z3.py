@@ -70,6 +70,14 @@ def test_an_option_that_z3_has_renamed_is_taken(ask):
     assert ask("(set-option :model_compress false)(check-sat)", "model_compress=false") == ["sat"]
 
 
+def test_a_question_may_name_an_element(ask):
+    script = """(declare-sort U 0) (declare-const a U) (declare-fun f (U) Int) (assert (= (f a) 5))
+    (check-sat) (get-value ((f (as @U_0 U)))) (eval (f U!val!0)) (eval (f U!val!7))"""
+    lines = ask(script)
+    assert lines[:3] == ["sat", "(((f (as @U_0 U)) 5))", "5"]
+    assert lines[3].startswith("(error")
+
+
 def test_replies_follow_the_output_channel(ask, tmp_path):
     script = f'(set-option :regular-output-channel "{tmp_path}/out")(check-sat)(set-option :regular-output-channel "stdout")(echo "back")'
     assert ask(script) == ["back"]

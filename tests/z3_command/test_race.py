@@ -68,6 +68,27 @@ def test_elements_of_our_model_stay_apart(ask):
     assert "element!" not in "".join(lines)
 
 
+def test_after_unknown_the_counterexample_answers(ask):
+    """The second axiom is true, but takes more than a simple induction to confirm."""
+    lines = ask(
+        GIVES_UP
+        + """(declare-fun power (Int) Int) (declare-const a Int)
+        (assert (forall ((n Int)) (= (power n) (ite (<= n 0) 1 (* 2 (power (- n 1)))))))
+        (assert (forall ((n Int)) (distinct (mod (power n) 7) 3)))
+        (push) (assert (not (=> (< 1 a) (< 4 (power a))))) (check-sat) (get-info :reason-unknown)
+        (eval a) (eval (power a)) (pop) (assert (not (=> (= 3 a) (< 4 (power a))))) (check-sat)"""
+    )
+    assert lines == ["unknown", '(:reason-unknown "(incomplete quantifiers)")', "2", "4", "unsat"]
+
+
+def test_a_model_that_shows_no_failing_assertion_is_withheld(ask):
+    """Boogie would take it for a proof."""
+    script = GIVES_UP + INCREASING + "(declare-const p Bool)(assert {})(check-sat)(labels)"
+    labelled = "(! (or p (< a b)) :lblneg @1)"
+    assert ask(script.format(f"(not {labelled})")) == ["sat", "(labels @1)"]
+    assert ask(script.format(labelled))[0] == "unknown"
+
+
 def test_a_refutation_of_ours_has_a_core_and_no_model(ask):
     lines = ask(
         "(set-option :produce-unsat-cores true)(set-option :produce-unsat-assumptions true)"

@@ -16,6 +16,15 @@ WHY3 = """module Goals
   goal fails: forall a. f a < f (2 * a)
 end
 """
+WHY3_ARRAY = """module Bug
+  use int.Int
+  use array.Array
+  let read (a: array int) (place: int) : int
+    requires { 0 <= place < length a = 3 /\\ forall k. 0 <= k < 3 -> a[k] = 2 - k }
+    ensures { result > 0 }
+  = a[place]
+end
+"""
 # Z3 has no term on which to instantiate the axiom with this trigger, so alone it cannot prove line 6.
 BOOGIE = """function f(int): int; function unused(int, int): bool;
 axiom (forall x, y: int :: {unused(x, y)} x <= y ==> f(x) <= f(y));
@@ -46,6 +55,20 @@ def test_why3_proves_the_true_goal_and_is_told_that_the_other_is_false(
     words = "why3 --extra-config hpilot.conf prove -P H-PILoT -t 60 goals.mlw"
     out = run_program(*words.split(), cwd=tmp_path).out
     assert re.findall(r"result is: (\w+(?: \(sat\))?)", out) == ["Valid", "Unknown (sat)"]
+
+
+@needs("why3")
+def test_why3_reads_our_counterexample(launcher, run_program, tmp_path):
+    """Z3 is told to give up at once, so its own model would know nothing of the array."""
+    entry = re.search(r"```ini\n(.*?)```", MANUAL, re.DOTALL)[1]
+    entry = entry.replace("z3_471", "z3_471_counterexample").replace("-T:%t", "-t:%t000")
+    command = f"{launcher} auto_config=false smt.mbqi=false smt.ematching=false"
+    (tmp_path / "hpilot.conf").write_text(entry.replace("hpilot-z3", command))
+    (tmp_path / "bug.mlw").write_text(WHY3_ARRAY)
+    words = "why3 --extra-config hpilot.conf prove -P H-PILoT -t 60 -a split_vc --check-ce bug.mlw"
+    out = run_program(*words.split(), cwd=tmp_path).out
+    assert re.findall(r"result is: (\w+)", out) == ["Valid", "Unknown"]
+    assert re.search(r"place = 2\b", out)
 
 
 @needs("boogie")

@@ -56,6 +56,16 @@ def test_scopes_assumptions_and_cores(solver):
     assert len(solver.unsat_core()) == 0
 
 
+def test_after_unknown_the_model_is_the_counterexample():
+    solver = hpilot.Solver()
+    solver.set(timeout=60_000)
+    solver.add(ForAll([x], f(x) == If(x <= 0, 1, 2 * f(x - 1))), ForAll([x], f(x) % 7 != 3))
+    solver.add(z3.Not(Implies(a > 1, f(a) > 4)))
+    assert solver.check() == unknown
+    assert solver.reason_unknown().startswith("likely-sat")
+    assert solver.model()[a].as_long() == 2
+
+
 def test_what_z3_decides_at_once_needs_nothing_of_ours():
     program = """import sys, hpilot
 assert "z3" not in sys.modules and "hpilot.api" not in sys.modules
