@@ -84,7 +84,8 @@ def test_boogie_reports_just_the_assertion_that_fails(flag, launcher, run_progra
 @needs("dafny")
 def test_dafny_tells_the_wrong_method_from_the_right(launcher, run_program, tmp_path):
     (tmp_path / "p.dfy").write_text(DAFNY)
-    out = run_program("dafny", "/compile:0", f"/z3exe:{launcher}", "p.dfy", cwd=tmp_path).out
+    words = ["dafny", "/compile:0", f"/z3exe:{launcher}", "p.dfy"]
+    out = run_program(*words, cwd=tmp_path, env={"HPILOT_PATIENCE": "0.5"}).out
     assert re.findall(r"p.dfy\((\d+),\d+\): Error", out) == ["2"]
     assert "1 verified, 1 error" in out
 
