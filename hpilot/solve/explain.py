@@ -91,7 +91,9 @@ def _obstacle(clause: Clause, functions: Sequence[Symbol]) -> str:
 def what_became_of(racers: Sequence[RacerReport]) -> str:
     def fate(racer: RacerReport) -> str:
         what = racer.detail or _STOPS.get(Stop(racer.stop), f"answered {racer.answer}")
-        where = f" (on the {racer.problem} problem)" if racer.problem not in ("", "reduced") else ""
-        return f"{racer.prover or ('the search' if where else 'the reduction')}{where} {what}"
+        if racer.problem in ("", "reduced"):
+            return f"{racer.prover or 'the reduction'} {what}"
+        where = "on the unreduced problem" if racer.problem == "unreduced" else racer.problem
+        return f"{racer.prover or 'the search'} ({where}) {what}"
 
     return "; ".join(dict.fromkeys(map(fate, racers)))

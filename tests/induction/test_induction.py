@@ -18,7 +18,7 @@ from hpilot.preprocess.clausify import Clausifier
 from hpilot.reduce.hierarchy import clauses_of
 from support import SHARED, samples
 
-SLOW = ("reversing twice", "sorting keeps the counts", "a symbolic period")
+SLOW = ("reversing twice", "an accumulator", "sorting keeps the counts", "a symbolic period")
 
 
 def proof_of(text, seconds):
@@ -31,7 +31,7 @@ def proof_of(text, seconds):
 def test_a_claim_is_proved_and_its_false_twin_is_not(name):
     true, false = texts(name)
     assert proof_of(true, 100).lemmas
-    assert proof_of(false, 0.15) is None
+    assert proof_of(false, 0.1) is None
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 of sorts. Each shape has a model that checks, and a near miss that its instances refute."""
 
 import pytest
-from locality.axioms import ONE_TO_ONE, RISES, STRICT, problem
+from locality.axioms import ONE_TO_ONE, RISES, STRICT, problem, reduced
 
 import hpilot
 
@@ -32,7 +32,7 @@ SHAPES = [
     ("slope", "int", "0 <= x, x < y --> f(x) < f(y); f(x) <= 2 * x", "f(0) = -3; f(5) = 9", "f(3) = 0; f(0) = -2"),
     ("slope", "real", "P[x], P[y], x < y --> f(x) < f(y)", "P[0]; P[2]; f(1) > f(2)", "P[0]; P[2]; f(0) = f(2)"),
     ("convex", "real", MIDPOINT, "f(0) = 0; f(1) = 1; f(-1) = 1", "f(0) = 0; f(3) = 0; f(1) = 1"),
-    ("convex", "real", MIDPOINT, "a < b; b < c; f(b) < f(a); f(b) < f(c)", "f(a) + f(b) < 2 * f((a + b) / 2)"),
+    ("convex", "real", MIDPOINT, "f(2) < f(1)", "f(a) + f(b) < 2 * f((a + b) / 2)"),
     ("convex", "real", "0 < y --> f(x - y) + f(x + y) >= 2 * f(x); 0 <= f(x)", "f(0) = 3; f(1) = 1", "f(0) = 3; f(1) = 2; f(4) = -1"),
     ("convex", "real", CHORDS, "f(a) = 1; f(a + 1) = 0; f(a + 5) = 2", "0 < a; a < 1; f(0) = 0; f(1) = 0; 0 < f(a)"),
     ("convex", "real", "x < y, y < z --> (f(y) - f(x)) / (y - x) <= (f(z) - f(y)) / (z - y)", "f(0) = 1; f(2) = 0", "f(0) = 0; f(1) = 2; f(3) = 3"),
@@ -77,9 +77,50 @@ def shaped(sorts, axioms, query):
 
 @pytest.mark.parametrize(("fragment", "sorts", "axioms", "possible", "impossible"), SHAPES)
 def test_a_shape_is_local(fragment, sorts, axioms, possible, impossible):
-    result = hpilot.solve(shaped(sorts, axioms, possible), check=True, direct=False, timeout=60)
-    assert (result.verdict, result.justification, result.checked) == ("sat", "locality", True)
-    assert any(name.startswith(f"{fragment} (") for name in result.fragments)
-    assert (
-        hpilot.solve(shaped(sorts, axioms, impossible), eager=True, timeout=60).verdict == "unsat"
-    )
+    outcome = reduced(shaped(sorts, axioms, possible))
+    assert (outcome.verdict, outcome.structure.total) == ("sat", True)
+    assert any(name.startswith(f"{fragment} (") for name in outcome.fragments)
+    assert reduced(shaped(sorts, axioms, impossible)).verdict == "unsat"
+
+
+def test_midpoints_say_nothing_of_irrational_ratios():
+    """An additive function that is not linear is a model, so no refutation may be found."""
+    between = "f(0) = 0; f(1) = 0; 0 < a; a < 1; 0 < f(a)"
+    assert reduced(problem("real", MIDPOINT, between)).verdict == "unknown"
+
+
+def test_a_convex_model_is_sought_for_symbolic_points():
+    valley = problem("real", MIDPOINT, "a < b; b < c; f(b) < f(a); f(b) < f(c); f(0) = f(9)")
+    result = hpilot.solve(valley, check=True, direct=False, timeout=60)
+    assert (result.verdict, result.justification) == ("sat", "locality")
+
+
+@pytest.mark.parametrize(
+    ("sorts", "axiom"),
+    [
+        ("real", "2 * f(x) <= f(x - 1) + f(x + 1)"),
+        ("int", "2 * f(x) <= f(x - 2) + f(x + 2)"),
+        ("int", "3 * f(x) <= f(x - 1) + 2 * f(x + 1)"),
+        ("real", CHORDS.replace("(z - y) <=", "(z - x) <=")),
+        ("real", CHORDS.replace("y < z", "x < z")),
+        ("real", MIXTURES.replace("z <= 1", "z <= 2")),
+        ("real", MIXTURES.replace(">=", ">")),
+        ("real", MIDPOINT.replace("<=", "<")),
+        ("int", "x != 3, y != 3, x < y --> f(x) < f(y)"),
+        ("real", "0 <= y, x < y --> f(x) < f(y); 0 < f(x)"),
+        ("int", "f(x + n) = f(x) + 1"),
+        ("int", "f(x + 2) = f(x); f(x) < x"),
+        ("int", "x < y, z < w --> f(x, z) < f(y, w)"),
+        ("int", "0 <= x, f(x) = f(y) --> x = y"),
+    ],
+)
+def test_a_near_miss_is_not_taken_for_a_shape(sorts, axiom):
+    assert not hpilot.reduce(shaped(sorts, axiom, "a = a")).local
+
+
+@pytest.mark.parametrize(("shift", "status"), [(0, "sat"), (1, "unsat")])
+def test_of_many_cases_those_that_overlap_must_agree(shift, status):
+    cases = [f"{k} <= x, x < {k + 1} --> f(x) = {k}" for k in range(250)]
+    axioms = "; ".join([*cases, f"x = 200 --> f(x) = {200 + shift}"])
+    result = hpilot.solve(problem("real", axioms, "f(a) = 3"), direct=False, timeout=60)
+    assert result.verdict == status

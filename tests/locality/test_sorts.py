@@ -57,6 +57,12 @@ TIED = [
     "(assert (= (select A u) (select B u)))",
     injective("Int", "U") + "(assert (forall ((p Box) (q Box) (r Box)) (not (distinct p q r))))",
     injective("Int", "Box") + "(assert (forall ((x U)) (or (= x u) (= x w))))",
+    "(declare-fun f (Int) Int) (declare-fun g ((Array Int Int)) Int) (declare-const A (Array Int Int))"
+    "(assert (forall ((x Int) (y Int)) (=> (<= x y) (<= (f x) (f y))))) (assert (< 0 (g A)))"
+    "(assert (= A (lambda ((y Int)) (f y)))) (assert (< (select A 1) (select A 0)))",
+    "(declare-fun f (Int) Int) (declare-fun g ((Array Int Int)) Int)"
+    "(assert (forall ((x Int)) (= (f x) 0)))"
+    "(assert (distinct (g (lambda ((y Int)) (f y))) (g ((as const (Array Int Int)) 0))))",
     "(declare-fun f (Byte) Int) (assert (= (f #x00) 0)) (assert (= (f #xff) 100))"
     "(assert (forall ((x Byte) (y Byte)) (=> (bvult x y) (< (f x) (f y)))))",
     "(declare-fun f (Int) Byte) (assert (= (f 0) #x00))"

@@ -162,7 +162,9 @@ class Periodic(Fragment):
         first = substitute(f(*point), {self._x: self._first})
         folded = [negate(self._reaches), equal(f(*point), self._carried(first))]
         schemas = [
-            Schema(Clause(folded, origins, "its form for many periods"), [Block(point, rows)])
+            Schema(
+                Clause(folded, origins, "its form by division with remainder"), [Block(point, rows)]
+            )
         ]
         if not is_numeral(self._law.period):  # a prover is slow to see this in a remainder
             other = parameters_for(f)

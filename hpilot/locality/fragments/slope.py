@@ -264,7 +264,9 @@ class Slope(Fragment):
             return build("*", promoted([build("-", rise), build("-", run)]))
 
         def schema(premises: list[Term], conclusion: Term, rows: Sequence[Row]) -> Schema:
-            clause = _clause(premises, conclusion, source.origins, "its form for any three points")
+            clause = _clause(
+                premises, conclusion, source.origins, "its form by the three chords lemma"
+            )
             return Schema(clause, [Block(variables, rows) for variables in generic])
 
         inside = [less(x, y), less(y, z), *interval.contains(x, s), *interval.contains(z, t)]
