@@ -1,14 +1,17 @@
 """Plays REDUCE with Redlog where none is installed: parses the script, decides it with Z3, and
 replies as the real one does. REDUCE_FAULT names a misbehaviour for the main question."""
 
+import math
 import operator
 import os
 import re
 import sys
 import time
+from fractions import Fraction
 from functools import reduce
 
 import z3
+import z3.z3util
 from lark import Lark, LarkError, Transformer, v_args
 
 GRAMMAR = r"""
@@ -71,6 +74,36 @@ def number_text(value):
     return re.sub(r"^-(\d+)", r"( - \1)", value.as_string())
 
 
+def polynomial_text(term):
+    """As REDUCE prints one: multiplied out, with whole coefficients."""
+    term = z3.simplify(term, som=True)
+    monomials = []
+    for part in term.children() if z3.is_add(term) else [term]:
+        factors = part.children() if z3.is_mul(part) else [part]
+        numbers = [f.as_fraction() for f in factors if z3.is_rational_value(f)]
+        monomials.append(
+            (math.prod(numbers), [str(f) for f in factors if not z3.is_rational_value(f)])
+        )
+    scale = math.lcm(*(Fraction(weight).denominator for weight, _ in monomials))
+    return "".join(
+        f" {'-' if weight < 0 else '+'} {'*'.join([str(abs(weight * scale)), *names])}"
+        for weight, names in monomials
+    ).removeprefix(" + ")
+
+
+def formula_text(formula):
+    parts = formula.children()
+    if z3.is_true(formula) or z3.is_false(formula):
+        return str(formula).lower()
+    if z3.is_and(formula) or z3.is_or(formula):
+        return f"({f' {formula.decl().name()} '.join(map(formula_text, parts))})"
+    atom = parts[0] if z3.is_not(formula) else formula
+    relation = atom.decl().name()
+    if z3.is_not(formula):
+        relation = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "=": "<>"}[relation]
+    return f"{polynomial_text(atom.arg(0) - atom.arg(1))} {relation} 0"
+
+
 def answer(function, text):
     outer = re.fullmatch(r"ex\(\{([^}]*)\},(.*)\)", text, re.DOTALL)
     if outer and FAULT in ("hang", "exit"):
@@ -83,6 +116,8 @@ def answer(function, text):
         return "+++ Error attempt to take cdr of an atom: nil\ntrue"
     if outer and FAULT == "residual":
         return "true and v1 <> 0"
+    if outer and z3.z3util.get_vars(formula := PARSER.parse(text)):
+        return formula_text(z3.Then("qe", "nnf")(formula).as_expr())
     solver = z3.Tactic("nlqsat").solver() if "all(" in text else z3.Solver()
     solver.add(PARSER.parse(outer[2] if outer else text))
     if (verdict := solver.check()) != z3.sat:

@@ -9,12 +9,12 @@ from hpilot.backends.lowering import Lowering, Unsupported
 from hpilot.logic.build import disjoin, equal
 from hpilot.logic.linear import is_linear_operation
 from hpilot.logic.terms import QUANTIFIERS, Term, constant, make
-from hpilot.logic.values import BOOL, REAL, is_rational, show_rational
+from hpilot.logic.values import BOOL, REAL, Value, is_rational, show_rational
 from hpilot.logic.walk import subterms
 
 PREAMBLE = (
     "off int$ on errcont$ off nat$ off echo$ linelength 100000$\n"
-    "load_package redlog$ rlset reals$\n"
+    "load_package redlog$ rlset reals$ algebraic$\n"  # loading may leave it in symbolic mode
 )
 _LINE_WIDTH = 900  # a terminal silently cuts long lines
 _LONGEST_CHAIN = 50  # REDUCE's parser recurses along a chain of `and`
@@ -42,13 +42,15 @@ class Sentence:
 
     def __init__(self, formulas: Sequence[Term], free: Container[Term] = ()) -> None:
         self.constants: dict[str, Term] = {}
+        self._roots: dict[str, str] = {}
         self._count = 0
         texts: dict[Term, str] = {}
         lowered = Lowering(_without_division).lower(formulas)
         for term in subterms(lowered):
             texts[term] = self._node(term, texts)
-        matrix = _chain("and", [texts[formula] for formula in lowered] or ["true"])
-        bound = [name for name, term in self.constants.items() if term not in free]
+        parts = [*self._roots.values(), *(texts[formula] for formula in lowered)]
+        matrix = _chain("and", parts or ["true"])
+        bound = [*self._roots, *(name for name, term in self.constants.items() if term not in free)]
         text = f"ex({{{', '.join(bound)}}}, {matrix})"
         self.text = textwrap.fill(text, _LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
 
@@ -58,6 +60,8 @@ class Sentence:
             return "true" if term.data else "false"
         if op == "value" and is_rational(term.data):
             return f"({show_rational(term.data)})"
+        if op == "value" and term.sort == REAL:
+            return self._root(term.data)
         if op in ("var", "app"):
             return self._name(term)
         if op in QUANTIFIERS:
@@ -70,6 +74,16 @@ class Sentence:
         if op in ("div", "mod", "to_int", "value"):
             raise Unsupported("has no `div`, `mod` or rounding")
         return _chain("equiv" if op == "=" and term.args[0].sort == BOOL else op, parts)
+
+    def _root(self, number: Value) -> str:
+        """An irrational number is the only root of its polynomial in an interval."""
+        self._count += 1
+        name, polynomial = f"v{self._count}", "(0)"
+        for coefficient in reversed(number.coefficients):
+            polynomial = f"(({show_rational(coefficient)}) + ({name} * {polynomial}))"
+        low, high = map(show_rational, number.interval())
+        self._roots[name] = f"(({polynomial} = 0) and (({low}) < {name}) and ({name} < ({high})))"
+        return name
 
     def _name(self, term: Term) -> str:
         if term.args:

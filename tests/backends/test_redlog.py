@@ -1,5 +1,6 @@
 """The bridge runs against a stand-in, and against a real REDUCE wherever one is found."""
 
+import itertools
 import json
 import re
 import subprocess
@@ -8,8 +9,13 @@ from pathlib import Path
 
 import pytest
 
+import hpilot
+from hpilot.backends.redlog.elimination import read_formula
 from hpilot.backends.redlog.replies import ReduceError, read_witness, result_of
 from hpilot.backends.registry import prover_named
+from hpilot.logic.structure import Structure
+from hpilot.logic.terms import variable
+from hpilot.logic.values import REAL as REAL_SORT
 from support import MONOTONE, ROOT, SHARED, UNSAT, needs_shared
 
 REAL = prover_named("redlog").command()
@@ -111,9 +117,6 @@ def test_the_exported_script_runs_as_it_is(decide, reduce):
         ("question", 3, "", "a question"),
         ("error", 3, "", "cdr of an atom"),
         ("residual", 0, "unknown\n", "left a formula"),
-        ("wrong", 0, "sat\n", "no valid witness"),
-        ("infinite", 0, "sat\n", "no valid witness"),
-        ("lisp", 0, "sat\n", "no valid witness"),
     ],
 )
 def test_faults(decide, played, monkeypatch, fault, status, out, said):
@@ -123,6 +126,56 @@ def test_faults(decide, played, monkeypatch, fault, status, out, said):
     )
     assert run[:2] == (status, out)
     assert said in run.err
+
+
+@pytest.mark.parametrize("fault", ["wrong", "infinite", "lisp"])
+def test_z3_supplies_a_model_in_place_of_a_bad_witness(decide, played, monkeypatch, fault):
+    monkeypatch.setenv("REDUCE_FAULT", fault)
+    report = decide("Query := a * a = 2; a > 0;", "-redlog", "--check", "--json").json
+    assert (report["prover"], report["checked"]) == ("redlog", True)
+    assert report["model"]["values"] == {"a": "sqrt(2)"}
+    monkeypatch.setenv("HPILOT_Z3", "/missing")
+    run = decide("Query := a * a = 2;", "-redlog", "-model")
+    assert run.out == "sat\n"
+    assert "no valid witness" in run.err
+
+
+def test_an_irrational_witness_of_a_quantified_axiom_is_valid(decide, reduce, monkeypatch):
+    monkeypatch.setenv("HPILOT_Z3", "/missing")
+    text = "Base := (FORALL x). x * x + b * x + 0.5 >= 0; Query := b * b >= 2; b > 0;"
+    assert decide(text, "-redlog", "-model").out == "sat\nb = sqrt(2)\n"
+
+
+def test_reduce_eliminates_for_a_constraint(decide, reduce):
+    text = "Clauses := dt > 0; Query := level <= alarm; after = level + 2 * dt; after > brim;"
+    run = decide(text, "-redlog", "--constrain", "alarm,dt,brim")
+    assert run.out.splitlines()[2:] == ["2 * dt + alarm <= brim;"]
+
+
+def test_a_failure_of_the_elimination_is_reported(played, monkeypatch):
+    monkeypatch.setenv("REDUCE_FAULT", "error")
+    with pytest.raises(hpilot.ProverError, match="redlog reported"):
+        hpilot.constrain(hpilot.parse("Query := a < x; x < b;", real=True), "a,b", prover="redlog")
+
+
+@pytest.mark.skipif(not REAL, reason="REDUCE is absent")
+def test_reduce_joins_where_the_degree_calls_for_it():
+    problem = hpilot.parse("Query := x * x + b * x + c < 0;", real=True)
+    assert hpilot.constrain(problem, "b,c", timeout=60).text == "b * b <= 4 * c;"
+
+
+@needs_shared
+def test_a_recorded_result_of_an_elimination_is_read():
+    recorded = (SHARED / "redlog/elimination/braking.out").read_text()
+    text = next(line for line in recorded.splitlines() if line.startswith("b <> 0 and"))
+    unknowns = {f"v{number}": variable(name, REAL_SORT) for number, name in enumerate("bvd")}
+    renamed = re.sub(r"\b[bvd]\b", lambda name: f"v{'bvd'.index(name[0])}", text.rstrip("$"))
+    formula = read_formula(renamed, unknowns)
+    for b, v, d in itertools.product((1, 2), (0, 2, 3), (1, 2, 3)):
+        point = dict(zip(unknowns.values(), (b, v, d), strict=True))
+        assert Structure().evaluate(formula, point) == (v * v > 2 * b * d)
+    with pytest.raises(ReduceError, match="not free of quantifiers"):
+        read_formula("ex(v0,v0**4 - 2 = 0)", unknowns)
 
 
 def test_without_reduce(decide, monkeypatch):
