@@ -43,19 +43,21 @@ def decide_and_constrain(problem: Problem, job: Job) -> None:
 def described(constraint: Constraint, problem: Problem, names: Sequence[str], aim: str) -> str:
     """Its statements under a comment, so that all of it can be pasted."""
     listed, reason = ", ".join(names), constraint.reason
+    assumed = ", ".join(map(str, constraint.assumptions))
+    given = f", given line{'s' * (', ' in assumed)} {assumed}" if assumed else ""
     if constraint.strength == "unknown":
         words = [f"no constraint on {listed} was found: {reason}"]
     elif constraint.smtlib == "(assert true)":
-        words = [f"no constraint is needed: {aim} whatever the parameters are"]
+        words = [f"no constraint is needed: {aim} whatever the parameters are{given}"]
     elif not constraint.attainable and not reason:
-        words = [f"no choice of parameters helps: the axioms allow no {listed} under which {aim}"]
+        words = [f"no choice of parameters helps{given}"]
     elif not constraint.attainable:
-        words = [f"no choice of {listed} was found that helps, though one may exist:", reason]
+        words = [f"no choice of {listed} was found that helps{given};", f"one may exist: {reason}"]
     elif reason:
-        words = [f"a sufficient constraint under which {aim}; it may be stricter than needed,"]
-        words.append(f"since {reason}")
+        words = [f"a sufficient constraint under which {aim}{given};"]
+        words.append(f"it may not be the weakest: {reason}")
     else:
-        words = [f"the weakest constraint under which {aim}:"]
+        words = [f"the weakest constraint under which {aim}{given}:"]
     lines = [f"{'%' if is_loc(problem) else ';'} {line}" for line in words]
     if constraint.attainable and constraint.smtlib != "(assert true)":
         lines += constraint.text.splitlines()

@@ -37,6 +37,7 @@ class Constraint(NamedTuple):
     strength: "weakest"; "sufficient", and `reason` says why it may not be the weakest; or
         "unknown" if none was found, and `reason` says why
     attainable: False if the axioms rule out all parameters that satisfy it
+    assumptions: the lines that mention only parameters; the rest is said of those that meet them
     """
 
     text: str
@@ -44,6 +45,7 @@ class Constraint(NamedTuple):
     strength: str
     reason: str = ""
     attainable: bool = True
+    assumptions: tuple[int, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict()
@@ -94,12 +96,10 @@ def _is_universal(assertion: Assertion) -> bool:
     return before.issuperset(symbols_of(clause.body for clause in clauses))
 
 
-def constraint_of(
-    statements: Sequence[Term], problem: Problem, doubt: str = "", attainable: bool = True
-) -> Constraint:
+def constraint_of(statements: Sequence[Term], problem: Problem, doubt: str = "") -> Constraint:
     smtlib = smtlib_commands(problem, statements or [TRUE])
     text = loc_statements(problem, statements or [TRUE]) if is_loc(problem) else smtlib
-    return Constraint(text, smtlib, "sufficient" if doubt else "weakest", doubt, attainable)
+    return Constraint(text, smtlib, "sufficient" if doubt else "weakest", doubt)
 
 
 def derive(
@@ -130,12 +130,13 @@ def derive(
     except (TooLarge, Undecided, InternalError) as reason:
         return _none_found(f"the elimination did not finish: {reason}")
     added = [Assertion(statement, Origin(0, "the constraint")) for statement in statements]
-    if FALSE in statements:
-        return constraint_of([FALSE], problem, doubt, attainable=False)
-    if not all(refutes(question.cases[case]) for case in cases):
+    is_false = FALSE in statements
+    if not (is_false or all(refutes(question.cases[case]) for case in cases)):
         return _none_found("no prover could confirm the result of the elimination in time")
-    attainable = not (statements and refutes(axioms, _AGREEMENT_SECONDS))
-    return constraint_of(statements, problem, doubt, attainable)
+    attainable = not (is_false or (statements and refutes(axioms, _AGREEMENT_SECONDS)))
+    lines = tuple(sorted({assumption.origin.line for assumption in question.assumptions}))
+    found = constraint_of(statements, problem, doubt)
+    return found._replace(attainable=attainable, assumptions=lines)
 
 
 def restated(problem: Problem, assertions: Sequence[Assertion]) -> Problem:

@@ -14,7 +14,7 @@ from hpilot.backends.prover import Prover
 from hpilot.backends.redlog.elimination import eliminating
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter
-from hpilot.constraints.cubes import Cube, variables_of
+from hpilot.constraints.cubes import Cube, size_of, variables_of
 from hpilot.constraints.matching import Matcher
 from hpilot.constraints.oracle import Oracle, Translation, Undecided
 from hpilot.constraints.pinned import PinnedReduction
@@ -64,16 +64,22 @@ def bad_region(question: Question, meter: Meter, by_redlog: bool) -> Region:
     elimination = _Elimination(question, meter)
     redlog = prover_named("redlog")
     cubes = elimination.cubes(redlog if by_redlog else None)
-    if not by_redlog and any(map(_has_real_of_high_degree, cubes)) and redlog.command():
+    # Both ways are exact. Redlog removes more variables, and ours writes fewer square roots out.
+    if by_redlog or (_reals_left_in(cubes) and redlog.command()):
         with suppress(OutOfTime, Undecided, ProverError), within(seconds_left() / 2).active():
-            cubes = elimination.cubes(redlog)
+            cubes = min(cubes, elimination.cubes(None if by_redlog else redlog), key=_length)
     cases = sorted(elimination.open_cases)
     doubts = (elimination.reductions[case].doubt(elimination.assumptions, meter) for case in cases)
     return Region(cubes, next(filter(None, doubts), "") if cubes else "", cases)
 
 
-def _has_real_of_high_degree(cube: Cube) -> bool:
-    return any(bound.sort == REAL for bound in set(variables_of(cube)) - indices_of(cube))
+def _reals_left_in(cubes: list[Cube]) -> int:
+    """Other than those below a function, which must stay."""
+    return sum(v.sort == REAL for cube in cubes for v in set(variables_of(cube)) - indices_of(cube))
+
+
+def _length(cubes: list[Cube]) -> tuple[int, int]:
+    return _reals_left_in(cubes), sum(size_of(literal) for cube in cubes for literal in cube)
 
 
 class _Elimination:
@@ -110,7 +116,10 @@ class _Elimination:
     def _is_roomy(self, sort: Sort) -> bool:
         """Whether elements can be added to the sort without a change to the parameters."""
         quantified = (t.sort for c in self.assumptions for t in c.open_terms if t.op == "var")
-        return sort not in {*quantified, *(s for p in self._parameters for s in p.domain)}
+        return sort not in {
+            *quantified,
+            *(s for p in self._parameters for s in (*p.domain, p.sort)),
+        }
 
     def cubes(self, redlog: Prover | None) -> list[Cube]:
         usable = [clause for clause in self.assumptions if not clause.body.quantified]
