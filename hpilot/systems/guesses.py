@@ -17,7 +17,7 @@ from hpilot.constraints.oracle import Valuation
 from hpilot.constraints.polynomials import compared, normal_form
 from hpilot.logic.build import build, equal, negate, replace
 from hpilot.logic.linear import Linear
-from hpilot.logic.terms import FALSE, Term, constant, variable
+from hpilot.logic.terms import FALSE, Term, by_age, constant, variable
 from hpilot.logic.values import BOOL, INT, Sort, Value
 from hpilot.logic.walk import applications, subterms
 from hpilot.preprocess.equations import solve_for
@@ -73,6 +73,11 @@ class Guesser:
         at_place = cube_of(itertools.starmap(equal, self._values(place).items()))
         elsewhere = set(map(opposite, at_place))
         refuted = [other for other in refuted if elsewhere.isdisjoint(other)]
+        for symbol in (s for s in self._control if s.sort.numeric and place not in self._states):
+            seen = {self._values(other)[symbol] for other in self._states}
+            stray = cube_of(negate(equal(symbol, v)) for v in by_age(seen))
+            if all(map(value, stray)) and stray not in refuted:
+                return stray
         if place not in self._states:
             is_known = any(set(other) <= set(at_place) for other in refuted)
             return None if is_known else self._anywhere(at_place, (), refuted)
