@@ -53,7 +53,9 @@ def samples(folder, kinds=None):
         for path in sorted([*folder.rglob("*.loc"), *folder.rglob("*.smt2")]):
             header = dict(re.findall(r"^[%;] (\w+): (.*)", path.read_text(), re.MULTILINE))
             decided = header.get("answer", "decided") == "decided"
-            found.append(Sample(path, header["status"], decided, header.get("flags", "").split()))
+            flags = header.get("flags", "").split()
+            if "--verify" not in flags:  # tests/systems takes the transition systems
+                found.append(Sample(path, header["status"], decided, flags))
     absent = pytest.param(None, marks=pytest.mark.skip(reason=f"{folder.name} is absent"))
     return [pytest.param(sample, id=sample.path.name) for sample in found] or [absent]
 

@@ -72,7 +72,8 @@ def test_ctrl_c_keeps_what_has_finished(folder, stand_in):
 
 def test_the_case_study(cli):
     verdicts = [
-        line.rpartition(" ")[2] for line in cli("-j", 2, ROOT / "examples/train").out.splitlines()
+        line.rpartition(" ")[2]
+        for line in cli("-j", 2, ROOT / "tests/obligations").out.splitlines()
     ]
     assert sorted(verdicts) == ["sat"] + ["unsat"] * 11
 

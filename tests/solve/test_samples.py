@@ -7,7 +7,11 @@ from support import ROOT, SHARED, needs_shared, needs_spass, needs_yices, sample
 LISTINGS = samples(SHARED / "paper/listings")
 PROBLEMS = samples(SHARED / "problems")
 REPORTS = samples(SHARED / "reports", kinds=("wrong", "theories"))
-OWN = samples(ROOT / "examples") + samples(ROOT / "eval/problems")
+OWN = [
+    s
+    for folder in ("examples", "eval/problems", "tests/obligations")
+    for s in samples(ROOT / folder)
+]
 PROVERS = ["-z3", "-cvc", pytest.param("-yices", marks=needs_yices)]
 
 
