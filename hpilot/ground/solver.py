@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from hpilot.backends.features import Features, features_of
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Prover, Task, Verdict
 from hpilot.backends.runner import Meter, command_of
-from hpilot.backends.smt.provers import SmtProver
+from hpilot.backends.smt.provers import Z3, SmtProver
 from hpilot.ground.lazy import LazySearch
 from hpilot.ground.on_demand import OnDemand
 from hpilot.locality.support.neighbours import Neighbours
-from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.budget import OutOfTime, checkpoint, seconds_left, within
 from hpilot.logic.cached import cached
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import INT
@@ -23,6 +24,7 @@ from hpilot.reduce.purify import Purifier
 from hpilot.reduce.reduced import ReducedProblem, congruence_count, fixed_part, purifiable
 
 _LARGE_ABOVE = 1500  # terms
+_WITNESS_SECONDS = 5.0
 _LAZY_ABOVE = 1500  # instances
 _EAGER_UP_TO = 50_000
 _MOST_LAZY_ROUNDS = 5
@@ -117,9 +119,10 @@ class GroundSolver:
         task = Task(
             reduced.formulas, wanted, whole_model=whole and with_values, forced=self._forced
         )
-        return Ground(
-            meter.ask(prover, task), reduced.sources, task, reduced.instances, reduced.clauses
-        )
+        answer = meter.ask(prover, task)
+        if prover.name == "redlog" and answer.verdict == Verdict.SAT and answer.values is None:
+            answer = _with_values_from_z3(answer, task, meter)
+        return Ground(answer, reduced.sources, task, reduced.instances, reduced.clauses)
 
     def _lazily(self, prover: SmtProver, meter: Meter) -> Ground | None:
         """None if that does not converge, and all instances at once are the better bet."""
@@ -176,3 +179,11 @@ class GroundSolver:
             if self.features.nonlinear
             else every & {f for s in ordered for f in s.clause.functions}
         )
+
+
+def _with_values_from_z3(answer: Answer, task: Task, meter: Meter) -> Answer:
+    """Redlog's witness may be infinitesimal, infinite or wrong. The verdict stays Redlog's."""
+    with suppress(OutOfTime), within(min(_WITNESS_SECONDS, seconds_left() / 2)).active():
+        if Z3().command() and (values := meter.ask(Z3(), task).values) is not None:
+            return answer._replace(values=values, detail="")
+    return answer
