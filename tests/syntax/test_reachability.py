@@ -13,6 +13,7 @@ from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import Symbol, constant, variable
 from hpilot.logic.values import Element, Sort
 from hpilot.syntax.loc.reachability import Closure, closures_in
+from support import ROOT
 
 FIELDS = (
     "Extension_functions := {(next, 1, 1, pointer), (g, 1, 1, pointer), (h, 1, 1, pointer),"
@@ -263,3 +264,18 @@ def test_against_brute_force(seed):
         cells = sorted(set(named.values())) if bound else range(4)
         for targets in itertools.product(cells, repeat=len(cells)):
             assert not all(test(dict(zip(cells, targets, strict=True)), named) for test in tests)
+
+
+def test_a_system_reverses_a_list(cli):
+    assert (
+        cli("--verify", "--timeout", 60, ROOT / "examples/lists/reverse_loop.loc").verdict == "safe"
+    )
+
+
+def test_a_system_closes_a_cycle(decide):
+    """The step forgets that the cell must be new."""
+    system = "Initial := a = null; Step push(p) := p != null; next'(p) = a; a' = p;"
+    report = decide(
+        f"{FIELDS} {system} Invariant := next*[a, null];", "--verify", "--json", "--timeout", 60
+    ).json
+    assert (report["verdict"], report["steps"]) == ("unsafe", 2)
