@@ -108,7 +108,10 @@ class Expansion:
         self._channel.send(f'{self._printer.take()}{command}\n(echo "{_END}")\n')
 
     def _reply(self) -> str:
-        return "\n".join(iter(lambda: self._channel.read_line().strip('" '), _END))
+        lines = []
+        while (line := self._channel.read_line()).strip('" ') != _END:
+            lines.append(line)
+        return "\n".join(lines)
 
 
 class Engine(NamedTuple):

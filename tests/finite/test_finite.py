@@ -118,6 +118,17 @@ def test_only_the_sorts_to_blame_grow(prover):
     assert all(map(model.evaluate, problem.formulas))
 
 
+def test_strings_survive_a_reply_of_several_lines():
+    long = "a" * 70
+    problem = hpilot.parse(
+        "(declare-sort U 0)(declare-datatype Row ((row (l String) (m String) (r String))))"
+        "(declare-fun f (U) Row)"
+        f'(assert (forall ((x U)) (= (f x) (row "{long}" " {long} " "c"))))(check-sat)'
+    )
+    model = search(problem, "z3").first_model()
+    assert all(map(model.evaluate, problem.formulas))
+
+
 def test_the_certificate_of_a_finite_model_convinces_z3(decide, tmp_path):
     run = decide(QUORUMS, "--no-direct", "--check", "--certificate", "c.smt2", name="p.smt2")
     assert run.verdict == "sat"
