@@ -36,8 +36,8 @@ def clauses_of(problem: Problem, clausifier: Clausifier) -> list[Clause]:
     simplified = Rewriter()
     return [
         clause
-        for formula, origin, augmented, _ in problem.assertions
-        for clause in clausifier.clauses(simplified(formula), [origin], augmented)
+        for given in problem.assertions
+        for clause in clausifier.clauses(simplified(given.formula), [given.origin], given.augmented)
     ]
 
 

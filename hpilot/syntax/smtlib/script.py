@@ -112,7 +112,6 @@ class Script:
         self._options: dict[str, str] = {}
         self._logic = ""
         self._levels = [_Level(0), _Level(0)]  # the first holds global declarations
-        self._symbol_count = 0
         self._outlived: list[Written] = []  # the declarations before `reset-assertions`
 
     @property
@@ -205,11 +204,10 @@ class Script:
         names_level.names += reader.signature.take_added()
         level.labels += reader.labels
         level.symbols += symbols
-        self._symbol_count += len(symbols)
         if formulas:
             label = attribute(command[1], ":named") if name == "assert" else None
             origin = source.origin(command.start, command.end, label and sexpr.write(label))
-            level.assertions += [Assertion(f, origin, False, self._symbol_count) for f in formulas]
+            level.assertions += [Assertion(formula, origin) for formula in formulas]
             level.recursive += symbols
         text = source.text[command.start : command.end]
         level.commands.append(Written(name, text, reader.signature.standard))
@@ -234,7 +232,7 @@ class Script:
             text = sexpr.write(form)
             origin = source.origin(form.start, form.end, text)
             formula = self.reader.term(form, BOOL)
-            assertions.append(Assertion(formula, origin, False, self._symbol_count))
+            assertions.append(Assertion(formula, origin))
             written.append(Written("assert", f"(assert {text})", signature.standard))
         recursive = list(chain.from_iterable(level.recursive for level in levels))
         axioms = self._axioms_of_relations(assertions)
@@ -321,7 +319,6 @@ class Script:
     def _pop(self) -> _Level:
         level = self._levels.pop()
         self.reader.signature.forget(level.names)
-        self._symbol_count -= len(level.symbols)
         return level
 
 
