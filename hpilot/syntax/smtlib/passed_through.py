@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 
 from hpilot.logic import build
+from hpilot.logic.literals import bit_vector
 from hpilot.logic.terms import Operator, Term
 from hpilot.logic.values import BOOL, INT, REAL, Sort, read_number
 from hpilot.syntax.smtlib.forms import Form, fault, is_natural, natural, sort_text, wrong_count
@@ -151,8 +152,7 @@ def _bits(number: int, width: int) -> Term:
     number -= number >> width << width
     if width > _WIDEST_LITERAL and number.bit_length() < 64:
         return build.build("theory", (), Operator(f"bv{number}", sort, (str(width),)))
-    text = f"#b{number:0{width}b}" if width % 4 else f"#x{number:0{width // 4}x}"
-    return build.build("theory", (), Operator(text, sort))
+    return bit_vector(number, sort)
 
 
 def apply(

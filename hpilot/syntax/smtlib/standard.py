@@ -6,8 +6,8 @@ import re
 from typing import Any
 
 from hpilot.logic import sexpr
+from hpilot.syntax.smtlib.theories import Z3_NAMES
 
-_SPELLINGS = {"implies": "=>", "iff": "=", "if": "ite"}
 _KEPT_ATTRIBUTES = (":pattern", ":no-pattern", ":named")
 _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?")
 # Names that a user may declare, though cvc5 has them built in or reserves them.
@@ -24,7 +24,7 @@ _TAKEN = re.compile(
 def standard_script(text: str) -> str:
     plain = [new for command in sexpr.read_plain(text) for new in _standard_commands(command)]
     declared = {sexpr.unquoted(name) for command in plain for name in _declared_names(command)}
-    spellings = {old: new for old, new in _SPELLINGS.items() if old not in declared}
+    spellings = {old: new for old, new in Z3_NAMES.items() if old not in declared}
     for name in filter(_TAKEN.fullmatch, declared):
         fresh = f"user.{name}"
         while fresh in text:
