@@ -1,9 +1,8 @@
 """Operators that only Z3 or cvc5 has. Those that plain formulas can say are written out, so that
-every prover knows them. Of any other, its prover is asked the sort."""
+every prover knows them. Any other is passed through, with the sort that its prover gives it."""
 
 from __future__ import annotations
 
-import functools
 import re
 from collections.abc import Callable, Sequence
 
@@ -12,9 +11,9 @@ from hpilot.logic.datatypes import Field
 from hpilot.logic.terms import Operator, Symbol, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, REAL, Sort, array_sort, read_number
 from hpilot.syntax.smtlib.forms import Form, fault, group, name_of, sort_text, wrong_count
-from hpilot.syntax.smtlib.signature import Function, Signature, SortDefinition
+from hpilot.syntax.smtlib.prover_sorts import sort_by_prover
+from hpilot.syntax.smtlib.signature import Function, Signature
 from hpilot.syntax.smtlib.theories import Theories
-from hpilot.syntax.source import Fault
 
 _Apply = Callable[[Form, Sequence[Term], Form], Term]
 
@@ -30,10 +29,6 @@ _COUNTING = {"at-most": "<=", "pble": "<=", "at-least": ">=", "pbge": ">=", "pbe
 # cvc5 defines these as quotients, so they are open exactly as a division by zero is.
 _QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "sec": ("", "cos"), "csc": ("", "sin")}
 _ORDERS = ("partial-order", "linear-order", "tree-order", "piecewise-linear-order")
-_OF_CVC5 = re.compile(
-    r"(set|rel|bag|table|tuple|nullable|ff|int|real|str|seq)\..*|ff-?[0-9]+"
-    r"|bag|tuple|eqrange|[ip]i?and|sqrt|exp|sin|cos|arc(sin|cos|tan|csc|sec|cot)|(div|mod|/)_total|bv\w+"
-)
 
 
 class Extensions:
@@ -66,7 +61,7 @@ class Extensions:
             return None
         operator = Operator(name, sort or BOOL, tuple(map(str, indices)), sort is not None)
         for given in dict.fromkeys([tuple(args), tuple(map(build.as_real, args))]):
-            if found := _sort_by_prover(operator, tuple(term.sort for term in given)):
+            if found := sort_by_prover(operator, tuple(term.sort for term in given)):
                 return self._theories.open.theory(operator._replace(sort=found), given)
         return None
 
@@ -202,59 +197,3 @@ def _closure_laws(reaches: Symbol, step: Symbol, x: Term, y: Term, z: Term) -> l
         build.implies([reaches(x, y), reaches(y, z)], reaches(x, z)),
         build.implies([reaches(x, y), build.negate(build.equal(x, y))], onward),
     ]
-
-
-@functools.lru_cache(maxsize=1000)
-def _sort_by_prover(operator: Operator, domain: tuple[Sort, ...]) -> Sort | None:
-    """The prover parses one application of the operator. It sees the user's sorts as bare names."""
-    stand_ins: dict[Sort, Sort] = {}
-
-    def opaque(sort: Sort) -> Sort:
-        if sort.uninterpreted or sort.declaration:
-            return stand_ins.setdefault(sort, Sort(f"s!{len(stand_ins)}"))
-        arguments = (opaque(a) if isinstance(a, Sort) else a for a in sort.arguments)
-        return sort._replace(arguments=tuple(arguments))
-
-    constants = [f"(declare-const x!{n} {sort_text(opaque(s))})" for n, s in enumerate(domain)]
-    text = (
-        f"(_ {operator.name} {' '.join(operator.indices)})" if operator.indices else operator.name
-    )
-    text = f"(as {text} {sort_text(opaque(operator.sort))})" if operator.qualified else text
-    text = f"({text} {' '.join(f'x!{n}' for n in range(len(domain)))})" if domain else text
-    opening = "".join([*(f"(declare-sort {s.name} 0)" for s in stand_ins.values()), *constants])
-    found = None
-    if _OF_CVC5.fullmatch(operator.name):  # some take functions, which are arrays to us
-        found = _ask_cvc5(opening, text) or _ask_cvc5(opening.replace("(Array ", "(-> "), text)
-    names = Signature()
-    names.sorts = {name.name: SortDefinition((), sort) for sort, name in stand_ins.items()}
-    names.finite_sets = found is not None
-    try:
-        reply = found or _ask_z3(opening, text)
-        return names.sort(sexpr.read_plain(reply)[0]) if reply else None
-    except Fault:
-        return None
-
-
-def _ask_z3(opening: str, term: str) -> str | None:
-    import z3
-
-    try:
-        [equation] = z3.parse_smt2_string(f"{opening}(assert (= {term} {term}))", ctx=z3.Context())
-    except z3.Z3Exception:
-        return None
-    return str(equation.arg(0).sort().sexpr())
-
-
-def _ask_cvc5(opening: str, term: str) -> str | None:
-    try:
-        import cvc5
-
-        solver = cvc5.Solver(cvc5.TermManager())
-        parser, language = cvc5.InputParser(solver), cvc5.InputLanguage.SMT_LIB_2_6
-        parser.setStringInput(language, f"(set-logic HO_ALL){opening}", "")
-        while not (command := parser.nextCommand()).isNull():
-            command.invoke(solver, parser.getSymbolManager())
-        parser.setStringInput(language, term, "")
-        return str(parser.nextTerm().getSort())
-    except (ImportError, RuntimeError):
-        return None
