@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import itertools
 from collections import Counter
 from collections.abc import Sequence
 
-from hpilot.logic.build import Rewriter, replace
-from hpilot.logic.problem import Clause, Origin
-from hpilot.logic.terms import TRUE, Symbol, Term
+from hpilot.logic.build import Rewriter
+from hpilot.logic.problem import Clause
+from hpilot.logic.terms import TRUE, Symbol
 from hpilot.logic.values import BOOL, Sort
-from hpilot.logic.walk import applications, subterms, symbols_of
+from hpilot.logic.walk import subterms, symbols_of
 
 
 def without_markers(clauses: Sequence[Clause]) -> tuple[list[Clause], set[Symbol]]:
@@ -45,25 +44,3 @@ def observers_of(clauses: Sequence[Clause]) -> dict[Sort, Symbol]:
         if sort.uninterpreted and sort not in cells and function.sort != sort
         if index in cells or index.numeric
     }
-
-
-def with_constants_replaced(clauses: Sequence[Clause]) -> list[Clause]:
-    """Where an equation defines a constant, its value takes its place. That leaves fewer terms."""
-    values: dict[Term, Term] = {}
-    reasons: dict[Term, tuple[Origin, ...]] = {}
-
-    def replaced(clause: Clause) -> Clause:
-        while used := [term for term in applications(clause.literals) if term in values]:
-            origins = dict.fromkeys([*clause.origins, *(o for term in used for o in reasons[term])])
-            clause = Clause((replace(part, values) for part in clause.literals), list(origins))
-        return clause
-
-    for clause in clauses:
-        if clause.body.op == "=" and not clause.variables:
-            equation = replaced(clause)
-            sides = equation.body.args if equation.body.op == "=" else ()
-            for name, value in itertools.permutations(sides, 2):
-                if name.op == "app" and not name.args and name not in subterms([value]):
-                    values[name], reasons[name] = value, equation.origins
-                    break
-    return [clause for clause in map(replaced, clauses) if clause.body is not TRUE]

@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from hpilot.heaps.containers import observers_of, with_constants_replaced, without_markers
+from hpilot.heaps.containers import observers_of, without_markers
 from hpilot.logic.budget import checkpoint, refuse_if_too_many
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import TRUE, Symbol, Term
 from hpilot.logic.values import BOOL, Sort
 from hpilot.logic.walk import applications, subterms
+from hpilot.preprocess.equations import with_constants_replaced
 
 _MOST_GENERATIONS = 8
 _MOST_CLAUSES = 20_000

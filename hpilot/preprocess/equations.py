@@ -1,12 +1,16 @@
-"""What can be done with the equations of a clause: solve for a variable, split, or merge."""
+"""Uses of the equations in clauses: eliminate a variable or a constant, split, or merge."""
 
 from __future__ import annotations
 
-from hpilot.logic.build import at_most, less, negate, shifted
+import itertools
+from collections.abc import Sequence
+
+from hpilot.logic.build import at_most, less, negate, replace, shifted
 from hpilot.logic.linear import Comparison, Linear
-from hpilot.logic.problem import Clause
+from hpilot.logic.problem import Clause, Origin
 from hpilot.logic.terms import TRUE, Term
 from hpilot.logic.values import INT
+from hpilot.logic.walk import applications, subterms
 
 
 def solve_for(variable: Term, left: Term, right: Term) -> Term | None:
@@ -40,6 +44,28 @@ def eliminate_fixed_variables(clause: Clause) -> Clause:
             return clause
         rest = clause.with_literals(part for part in clause.literals if part is not found[0])
         clause = rest.substituted({found[1]: found[2]})
+
+
+def with_constants_replaced(clauses: Sequence[Clause]) -> list[Clause]:
+    """Where an equation defines a constant, its value takes its place. That leaves fewer terms."""
+    values: dict[Term, Term] = {}
+    reasons: dict[Term, tuple[Origin, ...]] = {}
+
+    def replaced(clause: Clause) -> Clause:
+        while used := [term for term in applications(clause.literals) if term in values]:
+            origins = dict.fromkeys([*clause.origins, *(o for term in used for o in reasons[term])])
+            clause = Clause((replace(part, values) for part in clause.literals), list(origins))
+        return clause
+
+    for clause in clauses:
+        if clause.body.op == "=" and not clause.variables:
+            equation = replaced(clause)
+            sides = equation.body.args if equation.body.op == "=" else ()
+            for name, value in itertools.permutations(sides, 2):
+                if name.op == "app" and not name.args and name not in subterms([value]):
+                    values[name], reasons[name] = value, equation.origins
+                    break
+    return [clause for clause in map(replaced, clauses) if clause.body is not TRUE]
 
 
 def merge_comparisons(clause: Clause) -> Clause:
