@@ -15,7 +15,7 @@ from hpilot.logic.walk import subterms
 
 
 def is_first_order(formulas: Iterable[Term]) -> bool:
-    """Only such formulas have clauses."""
+    """Whether no lambda occurs in them, which `universal_clauses` requires."""
     return all(term.op != "lambda" for term in subterms(formulas, lambda term: term.quantified))
 
 
@@ -91,7 +91,8 @@ def _operands(formulas: list[Term], junction: str) -> list[Term]:
 
 
 def _opened(formula: Term) -> Term:
-    """The same, with a junction or a quantifier on top if one lies below its negation."""
+    """The same formula with its outer negation pushed in. An `ite` or an equivalence that holds a
+    quantifier becomes two implications."""
     negated = formula.op == "not"
     inner = formula.args[0] if negated else formula
     is_choice = inner.op == "ite" or (inner.op == "=" and inner.args[0].sort == BOOL)

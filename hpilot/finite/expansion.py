@@ -69,7 +69,7 @@ class Expansion:
             self._printer.assertion(formula)
 
     def assume(self, formulas: Iterable[Term]) -> None:
-        """Add formulas that `to_blame` can name."""
+        """Add formulas that `unsat_core` can name."""
         for formula in formulas:
             self._assumed[label := self._printer.fresh_name("assumed")] = formula
             self._printer.assertion(formula, label)
@@ -90,7 +90,7 @@ class Expansion:
         self._printer.add("(pop 1)")
         return is_allowed
 
-    def to_blame(self) -> list[Term]:
+    def unsat_core(self) -> list[Term]:
         """The assumed formulas that the refutation used."""
         self._send("(get-unsat-core)")
         used = set(self._reply().strip("() \n").split())
@@ -123,11 +123,11 @@ class Engine(NamedTuple):
 
     @contextmanager
     def expanding(
-        self, printer: Expander, *, incremental: bool = False, blames: bool = False
+        self, printer: Expander, *, incremental: bool = False, cores: bool = False
     ) -> Iterator[Expansion]:
         prover, command = self.prover, command_of(self.prover)
         printer.add("(set-option :produce-models true)")
-        printer.add("(set-option :produce-unsat-cores true)" * blames)
+        printer.add("(set-option :produce-unsat-cores true)" * cores)
         printer.add(prover.set_logic(self.features._replace(quantifiers=False), None))
         with self.meter.running(
             prover.incremental_command(command) if incremental else command

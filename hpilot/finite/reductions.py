@@ -17,8 +17,11 @@ _FEW_INSTANCES = 1500
 def expanded_by(
     prover: Prover, solver: GroundSolver, meter: Meter, with_values: bool
 ) -> Ground | None:
-    """None unless nearly all instances are of that fragment. The result lists no instances, so it
-    gives no core."""
+    """The prover writes out the instances of `FiniteSort` itself, and we build only the others.
+
+    None unless the former are many and the latter few. The result lists no instances, so it gives
+    no core.
+    """
     reduction, features = solver.reduction, solver.features
     finite = {id(s) for f, schemas in reduction.steps if isinstance(f, FiniteSort) for s in schemas}
     own = [schema for schema in reduction.schemas if id(schema) in finite]

@@ -44,16 +44,16 @@ class RefutationSearch:
         while True:
             refuse_if_too_many(self.instances, "instances", MOST_INSTANCES)
             printer = Expander(self._chosen.__getitem__)
-            with self._engine.expanding(printer, incremental=True, blames=True) as prover:
+            with self._engine.expanding(printer, incremental=True, cores=True) as prover:
                 prover.add(clause.formula for clause in self._clauses)
                 if not prover.is_satisfiable():
                     return True
                 terms = {self._is_among_chosen(term): term for term in self._other_terms()}
                 prover.assume(terms)
-                if prover.is_satisfiable() or not (blamed := prover.to_blame()):
+                if prover.is_satisfiable() or not (core := prover.unsat_core()):
                     return False
             enough = max(_FEW_INSTANCES, _GROWTH * self.instances)
-            for term in sorted(map(terms.__getitem__, blamed), key=lambda t: len([*subterms([t])])):
+            for term in sorted(map(terms.__getitem__, core), key=lambda t: len([*subterms([t])])):
                 if self.instances < enough:
                     self._chosen[term.sort].append(term)
 
@@ -66,14 +66,14 @@ class RefutationSearch:
         return disjoin(equal(term, chosen) for chosen in self._chosen[term.sort])
 
     def ever_closer_cores(self) -> Iterator[list[Instance]]:
-        """What the refutation needs, with one more variable bound each time. The last is ground."""
+        """Unsat cores, each with one more variable instantiated. The last has no quantifier."""
         given = [Instance(clause.formula, clause, {}) for clause in self._clauses]
         while True:
             by_formula = {instance.formula: instance for instance in given}
-            with self._engine.expanding(Expander(self._chosen.__getitem__), blames=True) as prover:
+            with self._engine.expanding(Expander(self._chosen.__getitem__), cores=True) as prover:
                 prover.assume(by_formula)
-                blamed = [] if prover.is_satisfiable() else prover.to_blame()
-            yield (given := [by_formula[formula] for formula in blamed or by_formula])
+                core = [] if prover.is_satisfiable() else prover.unsat_core()
+            yield (given := [by_formula[formula] for formula in core or by_formula])
             if not any(instance.formula.quantified for instance in given):
                 return
             given = [closer for instance in given for closer in self._split(instance)]

@@ -56,7 +56,8 @@ class ModelSearch:
         self._patterns += [term for term in applied if term.data not in tabled]
 
     def first_model(self) -> Structure | None:
-        """Grows the smallest of the sorts that are to blame. None if no size can help."""
+        """After each failure, the smallest of the sorts in the unsat core grow by one element.
+        None if the core names no sort, since then no size can help."""
         sizes = dict.fromkeys(self._sorts, 1)
         while isinstance(found := self._attempt(sizes), list):
             if not found:
@@ -86,7 +87,7 @@ class ModelSearch:
         ranges: dict[Sort, Sequence[Term]] = {**cells, BOOL: (FALSE, TRUE)}
         refuse_if_too_many(count_instances(self._clauses, ranges), "instances", MOST_INSTANCES)
         closed = {sort: Symbol("closed", (), BOOL, hidden=True)() for sort in sizes}
-        with self._engine.expanding(Expander(cells.__getitem__), blames=True) as prover:
+        with self._engine.expanding(Expander(cells.__getitem__), cores=True) as prover:
             prover.add(self._closure(ranges, closed))
             prover.add(clause.formula for clause in self._clauses)
             if len(sizes) == 1:  # all smaller sizes have failed
@@ -94,8 +95,8 @@ class ModelSearch:
                 prover.add(negate(equal(*pair)) for pair in itertools.combinations(own, 2))
             prover.assume(closed.values())
             if not prover.is_satisfiable():
-                blamed = prover.to_blame()
-                return [sort for sort in sizes if closed[sort] in blamed]
+                core = prover.unsat_core()
+                return [sort for sort in sizes if closed[sort] in core]
             points = [point for term in self._patterns for point in instances_of(term, ranges)]
             arguments = (argument for point in points for argument in point.args)
             members = itertools.chain(*cells.values())
@@ -111,7 +112,10 @@ class ModelSearch:
     def _closure(
         self, ranges: Mapping[Sort, Sequence[Term]], closed: Mapping[Sort, Term]
     ) -> Iterator[Term]:
-        """Cells can be renamed, so the n-th constant may as well be among the first n."""
+        """That each function leads back into the cells, if its sort's switch in `closed` is on.
+
+        Cells are interchangeable, so the n-th constant may as well be among the first n of them.
+        """
         constants = dict.fromkeys(closed, 0)
         for pattern in self._patterns:
             if (sort := pattern.sort) in closed:

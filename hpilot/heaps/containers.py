@@ -31,8 +31,8 @@ def without_markers(clauses: Sequence[Clause]) -> tuple[list[Clause], set[Symbol
 def observers_of(clauses: Sequence[Clause]) -> dict[Sort, Symbol]:
     """The sorts of containers, such as sets and fields, each with the function that reads it.
 
-    That takes a container and a cell or a number. An axiom may equate two variables for cells,
-    but none does so for containers.
+    That function takes a container, and a cell or a number. What tells cells from containers is
+    that some axiom equates two variables for cells, and none does so for containers.
     """
     terms = list(subterms(clause.body for clause in clauses))
     cells = {t.args[0].sort for t in terms if t.op == "=" and t.args[0].op == t.args[1].op == "var"}

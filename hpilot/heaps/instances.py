@@ -1,4 +1,4 @@
-"""Binds the variables that could make ever new terms, at the terms that are present.
+"""Instantiates the variables that could make ever new terms, by matching against ground terms.
 
 That is the local instantiation of the theories of sets, fields and reachability, found from the
 shape of the axioms. The variables that remain are left to range over the ground cells.
@@ -26,8 +26,9 @@ Binding = dict[Term, Term]
 def local_instances(given: Sequence[Clause], has_containers: bool, sparing: bool) -> list[Clause]:
     """Clauses that follow from those given, and have no variable for a container.
 
-    The `sparing` choice is the one that suffices for lists. It binds `x` in `next(x)` as well, and
-    leaves out the costly laws of reachability for a field that a write has made: they carry over.
+    `sparing` gives fewer instances, which suffice for lists. It binds `x` in `next(x)` only where
+    `next` is applied. And for a field that results from a write, it leaves out the clauses with
+    four or more variables: those laws of reachability follow from the ones for the old field.
     """
     given = with_constants_replaced(without_markers(given)[0])
     containers = set(observers_of(given) if has_containers else ())
@@ -46,7 +47,7 @@ class _Rule(NamedTuple):
     clause: Clause
     triggers: Sequence[Term]
     wanted: frozenset[Term]
-    seen: dict[Term, int]  # for each trigger, how many of the terms it has met
+    seen: dict[Term, int]  # for each trigger, how many terms it has been matched against
 
 
 class _Instantiation:
@@ -72,7 +73,7 @@ class _Instantiation:
                 break
 
     def _grow(self) -> bool:
-        """One generation: each rule meets the terms that are new to it. False if none came up."""
+        """Matches each rule against the terms that are new to it. False if that adds no term."""
         known = {function: len(terms) for function, terms in self._present.items()}
         for rule in self._rules:  # the list grows as partly bound clauses join it
             checkpoint()
@@ -121,7 +122,8 @@ class _Instantiation:
         return _rule(clause, reads, clause.body.free) if reads else None
 
     def _matches(self, trigger: Term, term: Term, wanted: frozenset[Term]) -> Iterator[Binding]:
-        """Any two cells may be equal, so they match. Containers must be alike."""
+        """Any two cells may be equal, so they match. Two containers match only if they are the
+        same, or linked by equations."""
         binding: Binding = {}
         nested = wanted.difference(trigger.args)
         pending = list(zip(trigger.args, term.args, strict=True))

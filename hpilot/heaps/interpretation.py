@@ -31,7 +31,8 @@ from hpilot.logic.walk import subterms, symbols_of
 
 
 class _Use(NamedTuple):
-    """A clause that speaks of a function at one place: `term`, which is a value or its entry."""
+    """A clause that mentions a function just once. `term` is that call, or an entry of its result.
+    `arguments` are the call's, and then the index of the entry."""
 
     clause: Clause
     term: Term
@@ -100,7 +101,8 @@ class Interpretation:
         for clause in self._mentions[function]:
             term, *others = [part for part in subterms(clause.literals) if part.data is function]
             is_bound = all(is_listable(v.sort) or v in term.args for v in clause.variables)
-            if is_bound and not others and term not in clause.literals:  # else `true` suits it
+            # A predicate is true wherever it may be, so a clause that concludes it is no limit.
+            if is_bound and not others and term not in clause.literals:
                 yield _Use(clause, term, term.args)
 
     def _chosen(self, uses: Sequence[_Use], point: tuple[Term, ...], sort: Sort, size: int) -> Term:
@@ -169,6 +171,7 @@ def _at(use: _Use, point: Sequence[Term]) -> tuple[dict[Term, Term], list[Term]]
 
 
 def _allowed(uses: Sequence[_Use], point: Sequence[Term], value: Term) -> Term:
+    """The condition under which the uses hold, if the function has this value at that point."""
     demands = []
     for use in uses:
         binding, equations = _at(use, point)
@@ -189,7 +192,7 @@ def _equated_with(use: _Use, point: Sequence[Term]) -> Iterator[Term]:
 
 
 def _between(field: Term, start: Term, middle: Term, end: Term, size: int) -> Term:
-    """The path from `start` comes to `end`, and to `middle` no later."""
+    """Betweenness: following the field from `start` reaches `end`, and `middle` no later."""
     path = [start]
     while len(path) < size:
         path.append(make("select", (field, path[-1])))

@@ -81,7 +81,7 @@ class HeapSearch:
         points = list(dict.fromkeys(self._unknowns(definitions, ranges)))
         with self._engine.expanding(tables) as prover:
             prover.add(fact for point in points for fact in tables.in_range(point))
-            prover.add(_first_come([point for point in points if not point.args], cells))
+            prover.add(_symmetry_breaking([point for point in points if not point.args], cells))
             prover.add(tables.scalars(clause.formula)[0] for clause in self.goal)
             if not prover.is_satisfiable():
                 return None
@@ -128,16 +128,18 @@ class HeapSearch:
                 facts = [
                     *tables.scalars(negate(substitute(clause.body, witnesses))),
                     *(fact for witness in witnesses.values() for fact in tables.in_range(witness)),
-                    *_first_come([*witnesses.values()], cells, _named_cells(clause, structure)),
+                    *_symmetry_breaking(
+                        [*witnesses.values()], cells, _named_cells(clause, structure)
+                    ),
                 ]
                 yield clause, not prover.allows(conjoin(facts))
 
 
-def _first_come(
+def _symmetry_breaking(
     terms: Sequence[Term], cells: Mapping[Sort, Sequence[Term]], named: Container[Term] = ()
 ) -> Iterator[Term]:
-    """Cells that nothing names can be renamed. So the terms may as well take them up in order:
-    a term is such a cell only if an earlier term is the one before."""
+    """Cells that are not `named` are interchangeable. So the terms may as well use them in order:
+    a term equals such a cell only if an earlier term equals the cell before it."""
     for sort, every in cells.items():
         own = [term for term in terms if term.sort == sort]
         for before, cell in itertools.pairwise(cell for cell in every if cell not in named):

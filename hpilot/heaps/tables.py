@@ -1,6 +1,6 @@
 """Writes an array over a few cells as one scalar per cell, and a cell as a bit-vector.
 
-A formula about all sets and fields over those cells is then propositional, but for its numbers.
+A formula about all sets and fields over those cells is then propositional, apart from arithmetic.
 """
 
 from __future__ import annotations

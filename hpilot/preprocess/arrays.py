@@ -39,7 +39,7 @@ def arrays_as_functions(problem: Problem) -> Problem:
 
 
 def _indices_of(sort: Sort) -> list[Sort]:
-    """`(Array I (Array J E))` has I and J. None if some level has several, as Z3 allows."""
+    """`(Array I (Array J E))` has I and J. Empty if some level has several, as Z3 allows."""
     indices = []
     while sort.is_array:
         *own, sort = sort.arguments

@@ -21,7 +21,7 @@ from hpilot.reduce.instances import Instance, count_terms, expand, terms_of
 from hpilot.reduce.linearize import flatten, linearize
 from hpilot.reduce.settings import Settings
 
-# What a thrifty reduction may build in Python, one by one: about two seconds' worth of each.
+# The limits with `Settings.thrifty`. Each is what Python builds in about two seconds.
 _MOST_PASSED_DOWN = 10_000
 _MOST_NEW_TERMS = 100_000
 _MOST_BESIDE_QUANTIFIERS = 50_000
@@ -46,6 +46,10 @@ class Reduction:
 
     `facts` and the instances of `schemas` are ground. `base` is what stays quantified.
     Each follows from the clauses, up to fresh constants, so their `unsat` always carries over.
+
+    steps: each fragment with its schemas, from the top level down
+    conditions: the side conditions that must hold before a fragment's `sat` counts
+    instances_passed_down: how many instances kept a variable, and so became axioms of lower levels
     """
 
     def __init__(
@@ -74,7 +78,7 @@ class Reduction:
         while self._planner.clauses and (fragment := self._next_fragment()):
             self._take(fragment)
         self.base += self._planner.clauses
-        if self.base:  # no model can then be searched for the instances that it violates
+        if self.base:  # lazy instantiation needs a ground problem, so every instance is built
             self._afford(self.size, "instances beside quantifiers", _MOST_BESIDE_QUANTIFIERS)
 
     @property
@@ -91,7 +95,8 @@ class Reduction:
 
     def _next_fragment(self) -> Fragment | None:
         planner = self._planner
-        # Definitions by cases keep their guards `i = t`: solved, each would add a ground term.
+        # Variables are solved for only when no fragment fits. In a definition by cases, each guard
+        # `i = t` that is solved would add a ground term.
         while not (fragment := planner.plain_fragment()) and self._solve_variables():
             pass
         return (
@@ -135,7 +140,8 @@ class Reduction:
             self._planner.remove(clause)
         self.conditions[fragment] = []
         for condition in fragment.conditions:
-            if condition.implied and (self.settings.hand_down or not is_open(condition.formula)):
+            is_wanted = self.settings.conditions_as_axioms or not is_open(condition.formula)
+            if condition.implied and is_wanted:
                 note = "their side condition"
                 self._add(self.clausifier.clauses(condition.formula, condition.origins, True, note))
             else:

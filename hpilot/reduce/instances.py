@@ -24,7 +24,11 @@ class Instance(NamedTuple):
 
 
 class Instantiator:
-    """Builds a schema's instances. A part that touches one block only is built once per row."""
+    """Builds a schema's instances.
+
+    A subterm whose variables all lie in one block (`_parts`) is built once for each row of that
+    block. Only those that span several blocks (`_joints`) are built for each instance.
+    """
 
     def __init__(self, schema: Schema, simplify: bool = True) -> None:
         self.schema = schema

@@ -1,6 +1,6 @@
 """The paper's flat and linear forms of a clause. Both keep its meaning.
 
-The fragments close their terms so that neither is needed; the flags ask for them all the same.
+The fragments find their instances without either form, so these run only if a flag asks.
 """
 
 from __future__ import annotations
@@ -50,7 +50,8 @@ def linearize(schema: Schema) -> Schema:
         twins: dict[Term, Term] = {}
         for block in schema.blocks:
             shared = [v for v in block.variables if v in pattern.free]
-            if not used.isdisjoint(shared):  # all of a block or none, lest new points arise
+            # A block's variables are renamed together. Mixing its rows would make new terms.
+            if not used.isdisjoint(shared):
                 columns = [block.variables.index(v) for v in shared]
                 rows = dict.fromkeys(tuple(row[n] for n in columns) for row in block.rows)
                 for old in shared:

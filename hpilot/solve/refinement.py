@@ -33,6 +33,8 @@ _Failure = tuple[Clause, dict[Term, Value]]
 
 
 class Refinement:
+    """`lemmas` are those that it proved at the start, from axioms about neighbouring points."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._start = start = workspace.solver().reduction
@@ -49,7 +51,7 @@ class Refinement:
 
     def run(self) -> Outcome:
         if any(c.implied for found in self._start.conditions.values() for c in found):
-            reduction, ground = self._solve(self._settings._replace(hand_down=True))
+            reduction, ground = self._solve(self._settings._replace(conditions_as_axioms=True))
             outcome = judge(reduction, ground, self._workspace)
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
@@ -93,11 +95,16 @@ class Refinement:
         solver = GroundSolver(reduction)
         prover = self._workspace.provers(solver.features)[0]
         self._workspace.prover = prover.name
-        # Small numbers keep the prover from fleeing each new instance to the far distance.
+        # Without a wish for small numbers, the prover would evade each new instance by moving the
+        # model's points further out, and the rounds would never end.
         return reduction, rounded(solver.decide(prover, self._meter, True), prover, self._meter)
 
     def _try_guesses(self, reduction: Reduction, candidate: Candidate) -> Structure | None:
-        """One guess for all functions at a time, and last the best of them for each."""
+        """A total model that passes the check, or None after adding instances at which one failed.
+
+        Each way to complete a function is tried on all functions at once. The last try gives each
+        function the first way under which its own axioms held.
+        """
         seen: set[str] = set()
         best: dict[Symbol, Guess] = {}
         ran_out = False
