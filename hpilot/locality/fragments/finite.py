@@ -14,7 +14,7 @@ from hpilot.locality.support.shapes import as_order
 from hpilot.logic.build import negate
 from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
-from hpilot.logic.terms import QUANTIFIERS, Term, constant
+from hpilot.logic.terms import BINDERS, Term, constant
 from hpilot.logic.values import INT, Sort
 
 
@@ -29,7 +29,7 @@ class FiniteSort(Fragment):
         self._sort = sort
         for clause in clauses:
             for term in clause.open_terms:
-                inner = term.op in QUANTIFIERS and any(v.sort == sort for v in term.data)
+                inner = term.op in BINDERS and any(v.sort == sort for v in term.data)
                 if inner or (term.sort == sort and term.op != "var"):
                     why = f"it can make ever new members of the sort `{sort.name}`"
                     raise Misfit(clause, why)
