@@ -57,6 +57,16 @@ def symbols_of(roots: Iterable[Term]) -> list[Symbol]:
     return list(dict.fromkeys(term.data for term in subterms(roots) if term.op == "app"))
 
 
+def operands(formula: Term, op: str) -> list[Term]:
+    """Those of a nest of `and`s, or of `or`s."""
+    return [term for term in subterms([formula], lambda term: term.op == op) if term.op != op]
+
+
+def has_distinct_variables(call: Term) -> bool:
+    """Whether the arguments are variables, and no two the same, as in `f(x, y)`."""
+    return all(a.op == "var" for a in call.args) and len(set(call.args)) == len(call.args)
+
+
 def unwind(call: Recursion[T], deepest: int | None = None) -> T:
     """Run a recursive generator on the heap: it yields a call, and is sent the call's result."""
     stack: list[Recursion[Any]] = [call]
