@@ -16,6 +16,8 @@ from hpilot.logic.errors import clipped
 from hpilot.logic.terms import Term
 
 _END = "end of reply"
+# Sent after a request, so that `read_reply` finds the end. cvc5_driver.py waits for this line.
+END_OF_REQUEST = f'(echo "{_END}")\n'
 _VERDICTS = {str(verdict): verdict for verdict in Verdict}
 
 
@@ -29,6 +31,15 @@ def read_verdict(channel: Channel) -> Answer:
         if line.startswith("(error"):
             stop = Stop.MEMORY if "out of memory" in line else Stop.CRASHED
             return Answer(Verdict.UNKNOWN, stop, f"reported {clipped(line)}")
+
+
+def read_reply(channel: Channel) -> str:
+    """All that the prover prints for the commands before END_OF_REQUEST."""
+    lines = []
+    while (line := channel.read_line()).strip('" ') != _END:
+        if line.strip() != "success":  # a script may have set `:print-success`
+            lines.append(line)
+    return "\n".join(lines).strip()
 
 
 class Dialogue:
@@ -60,8 +71,8 @@ class Dialogue:
         if answer.stop != Stop.FINISHED:
             raise Ended(answer.stop, answer.detail)
         if answer.verdict == Verdict.SAT:
-            self._channel.send(f'{request}(echo "{_END}")\n')
-            return self._with_values(answer, self._reply(), wanted)
+            self._channel.send(request + END_OF_REQUEST)
+            return self._with_values(answer, read_reply(self._channel), wanted)
         return answer
 
     def decide(self, task: Task) -> Answer:
@@ -83,10 +94,10 @@ class Dialogue:
             request = "(get-unsat-core)" * task.core
         if not request or answer.verdict == Verdict.UNKNOWN:
             return answer._replace(values={} if answer.verdict == Verdict.SAT else None)
-        self._channel.send(f'{request}\n(echo "{_END}")\n')
+        self._channel.send(f"{request}\n{END_OF_REQUEST}")
         self._channel.close_input()
         with suppress(Ended, OutOfTime):  # losing the reply does not lose the verdict
-            return self._with_reply(answer, self._reply(), task)
+            return self._with_reply(answer, read_reply(self._channel), task)
         return answer
 
     def _with_reply(self, answer: Answer, reply: str, task: Task) -> Answer:
@@ -113,10 +124,3 @@ class Dialogue:
     def _value_request(self, wanted: Sequence[Term]) -> str:
         texts = [self._printer.text(term) for term in wanted]
         return f"(get-value ({' '.join(texts)}))\n" if wanted else ""
-
-    def _reply(self) -> str:
-        lines = []
-        while (line := self._channel.read_line()).strip('" ') != _END:
-            if line.strip() != "success":  # a script may have set `:print-success`
-                lines.append(line)
-        return "\n".join(lines).strip()

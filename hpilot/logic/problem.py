@@ -27,13 +27,11 @@ class Origin(NamedTuple):
 
 
 class Assertion(NamedTuple):
-    """`augmented` marks a clause with braces, whose inner quantifiers stay where they are.
-    `declared_before` counts the problem's symbols that an SMT-LIB script declared before it."""
+    """`augmented` marks a clause with braces, whose inner quantifiers stay where they are."""
 
     formula: Term
     origin: Origin
     augmented: bool = False
-    declared_before: int = 0
 
 
 class Problem:
