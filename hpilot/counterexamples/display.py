@@ -17,7 +17,7 @@ _LONGEST_LIST = 16
 class Display:
     def __init__(self, interpretation: Interpretation, exact: Exact) -> None:
         self._exact = exact
-        self._shapes = {interpretation.sort(s): shape for s, shape in interpretation.shapes.items()}
+        self._interpretation = interpretation
 
     def text(self, value: Term) -> str:
         """Of an evaluated term."""
@@ -25,7 +25,7 @@ class Display:
             return self._map(value)
         if value.op != "construct":
             return show(value)
-        shape, name = self._shapes.get(value.sort), str(value.data.name)
+        shape, name = self._interpretation.shape_of(value.sort), str(value.data.name)
         if isinstance(shape, Record):
             return self._record(value, shape)
         fields = ", ".join(map(self.text, value.args))
@@ -33,19 +33,21 @@ class Display:
         return f"{name}({fields})" if fields else name
 
     def _record(self, record: Term, shape: Record) -> str:
-        parts = dict(
-            zip((observer.name for observer in shape.observers), record.args, strict=False)
-        )
+        names = [observer.name for observer in shape.observers]
+        parts = record.args[: len(names)]
         if len(parts) == 1:
-            return self.text(*parts.values())
-        for items, length in (parts.values(), reversed(parts.values())) if len(parts) == 2 else ():
+            return self.text(parts[0])
+        for items, length in (parts, parts[::-1]) if len(parts) == 2 else ():
             while length.op == "construct" and len(length.args) == 1:  # a machine integer
                 length = length.args[0]
             is_indexed = items.sort.is_array and items.sort.arguments[:-1] == (INT,)
             is_length = length.op == "value" and length.sort == INT and length.data >= 0
             if is_indexed and is_length and shape.invariants:
                 return self._list(items, length.data)
-        return f"{{{', '.join(f'{name} = {self.text(part)}' for name, part in parts.items())}}}"
+        texts = list(map(self.text, parts))
+        if len(set(names)) < len(names):  # a heap, with a part for each type of field
+            return f"({', '.join(texts)})"
+        return f"{{{', '.join(map('{} = {}'.format, names, texts))}}}"
 
     def _list(self, items: Term, length: int) -> str:
         places = (constant(place, INT) for place in range(min(length, _LONGEST_LIST)))

@@ -11,7 +11,7 @@ from hpilot.counterexamples import slicing
 from hpilot.counterexamples.small_scope import SmallScope, Solution
 from hpilot.counterexamples.templates import Scope, Templates
 from hpilot.counterexamples.theory import Theory
-from hpilot.definitions.oracle import QUICK, THOROUGH, Inconclusive, Oracle
+from hpilot.definitions.oracle import QUICK, THOROUGH, Inconclusive, NoSmallModel, Oracle
 from hpilot.definitions.proofs import Exact
 from hpilot.definitions.recursion import induction_steps
 from hpilot.definitions.rules import Rule
@@ -128,6 +128,8 @@ class Check:
         tester = SmallScope(valuation.rule, Templates(valuation.scope._replace(is_loose=True)))
         try:
             solution = tester.solve([negate(valuation.theory.formulas[number])], self._oracle)
+        except NoSmallModel:
+            return
         except (Inconclusive, TooLarge):
             self.doubtful.append(number)
             return

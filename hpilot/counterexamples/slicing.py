@@ -6,11 +6,13 @@ left aside. An axiom that constrains a function whose values were chosen is not.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from hpilot.counterexamples.theory import Theory
 from hpilot.definitions.quantifiers import opened
+from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.terms import Symbol, Term
+from hpilot.logic.values import Sort
 
 _BEFORE_THE_GOAL = 3
 
@@ -21,26 +23,32 @@ def always_relevant(theory: Theory) -> set[int]:
     A premise of the goal that mentions no constant looks like a lemma, but stands near the end.
     """
     definitions = theory.definitions
+    used = definitions.reach(s for number in theory.hypotheses for s in definitions.symbols[number])
+    sorts = sorts_within(sort for symbol in used for sort in (*symbol.domain, symbol.sort))
     universal = [n for n in range(theory.written) if theory.formulas[n].op == "forall"]
-    first_hypothesis = min(
-        (n for n in theory.hypotheses if any(map(theory.is_variable, definitions.symbols[n]))),
-        default=theory.written,
-    )
+    about_variables = [n for n in range(theory.written) if theory.is_about_variables(n)]
+    first = min(about_variables, default=theory.written - _BEFORE_THE_GOAL)
     return {
-        number
-        for number in range(theory.written)
-        if not definitions.symbols[number]
-        or any(map(theory.is_variable, definitions.symbols[number]))
-        or _is_extensionality(theory.formulas[number])
-        or (number >= first_hypothesis and number in universal[-_BEFORE_THE_GOAL:])
-        or number >= theory.written - _BEFORE_THE_GOAL
+        *about_variables,
+        *range(max(0, theory.written - _BEFORE_THE_GOAL), theory.written),
+        *set(range(first, theory.written)).difference(universal),
+        *(number for number in universal[-_BEFORE_THE_GOAL:] if number >= first - 1),
+        *(number for number in range(theory.written) if not definitions.symbols[number]),
+        *(n for n in universal if _limits_a_sort(theory.formulas[n], sorts, theory)),
     }
 
 
-def _is_extensionality(formula: Term) -> bool:
-    variables, literals = opened(formula)
-    is_about_records = len(variables) == 2 and variables[0].sort.declaration is not None
-    return is_about_records and any(t.op == "=" and {*t.args} == {*variables} for t in literals)
+def _limits_a_sort(axiom: Term, sorts: Container[Sort], theory: Theory) -> bool:
+    """Whether it says that two values are equal, or of what form each value is."""
+    variables, literals = opened(axiom)
+    sort = variables[0].sort
+    if sort not in sorts or variables[2:] or not (sort.uninterpreted or sort.declaration):
+        return False
+    equated = [{*literal.args} for literal in literals if literal.op == "="]
+    shape = theory.interpretation.shape_of(sort)
+    # Of a sort that the axioms describe in full, such a law is a lemma, as `l = rev(rev(l))` is.
+    is_vague = sort.uninterpreted or (shape is not None and not shape.is_complete)
+    return any({*variables} == pair or (is_vague and {*variables} < pair) for pair in equated)
 
 
 def relevant_to(used: Iterable[Symbol], theory: Theory) -> set[int]:

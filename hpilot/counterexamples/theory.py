@@ -59,6 +59,9 @@ class Theory:
         """Whether it is a constant of the program, and not of the prelude."""
         return not symbol.domain and symbol not in self.library
 
+    def is_about_variables(self, number: int) -> bool:
+        return any(map(self.is_variable, self.definitions.symbols[number]))
+
     def is_filler(self, symbol: Symbol) -> bool:
         """Whether it only gives values that a definition or an operator leaves open."""
         return symbol in self.definitions.fillers or bool(symbol.stands_for)
@@ -70,7 +73,8 @@ class Theory:
         if self.places[number] == self._goal:
             return True
         if self.formulas[number].op != "forall":
-            return self.places[number] is not None or any(map(self.is_variable, symbols))
+            is_of_prelude = self.places[number] is None or not self.library.isdisjoint(symbols)
+            return self.is_about_variables(number) or not is_of_prelude
         if not symbols or not self.is_variable(max(symbols, key=definitions.age)):
             return False
         used = definitions.reach(symbols)

@@ -51,6 +51,7 @@ class Interpretation:
             {sort: _carrier(sort, shape, names) for sort, shape in shapes.items()}
         )
         self.sort, self.symbol = self._carriers.sort, self._carriers.symbol
+        self._shapes_by_carrier = {self.sort(sort): shape for sort, shape in shapes.items()}
         self.primitives = dict(self._primitives())
         self.is_exact = True
         self.inlined = Rewriter(self._inline)
@@ -89,14 +90,16 @@ class Interpretation:
         parameters = parameters_for(symbol)
         return self(forall(parameters, self.members[symbol.sort](symbol(*parameters))))
 
+    def shape_of(self, carrier: Sort) -> Shape | None:
+        return self._shapes_by_carrier.get(carrier)
+
     def cells_of(self, collection: Term) -> Term | None:
         """The array that a set or a bag is."""
-        for sort, shape in self.shapes.items():
-            if self.sort(sort) == collection.sort and isinstance(shape, Record):
-                field, *others = constructors(collection.sort)[0].fields
-                if not others and field.sort.is_array and field.sort.arguments[1] in (BOOL, INT):
-                    return make("field", (collection,), field)
-        return None
+        if not isinstance(self.shape_of(collection.sort), Record):
+            return None
+        field, *others = constructors(collection.sort)[0].fields
+        is_counted = not others and field.sort.is_array and field.sort.arguments[1] in (BOOL, INT)
+        return make("field", (collection,), field) if is_counted else None
 
     def canonical(self, record: Term) -> Term:
         """The record without what extensionality ignores, such as the items past the end."""

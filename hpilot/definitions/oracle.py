@@ -28,6 +28,10 @@ class Inconclusive(Exception):
     """Z3 found neither a model nor a refutation."""
 
 
+class NoSmallModel(Inconclusive):
+    """There is no model that grants every wish, and Z3 could not tell whether there are others."""
+
+
 class Oracle:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
@@ -65,7 +69,8 @@ class Oracle:
                 if verdict == Verdict.SAT:
                     return self._values(wanted)
                 if verdict == Verdict.UNKNOWN:
-                    raise Inconclusive
+                    is_first = list(map(len, pending)) == list(map(len, ladders))
+                    raise Inconclusive if is_first else NoSmallModel
                 core = set(self._reply("(get-unsat-core)").strip("()").split())
                 blamed = [n for n, ladder in enumerate(pending) if ladder and ladder[0] in core]
                 if not blamed:

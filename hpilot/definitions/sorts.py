@@ -18,12 +18,18 @@ from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import INT, Sort
 from hpilot.logic.walk import subterms, symbols_of
 
+_FEW_CONSTANTS = 3
+
 
 class Variants(NamedTuple):
     """A datatype. An open one has further values, which none of these constructors makes."""
 
     constructors: list[Symbol]
     is_open: bool
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.is_open
 
 
 class Record(NamedTuple):
@@ -38,6 +44,10 @@ class Record(NamedTuple):
     invariants: list[Term]
     extensionality: Term | None
     has_identity: bool
+
+    @property
+    def is_complete(self) -> bool:
+        return self.extensionality is not None
 
 
 Shape = Variants | Record
@@ -77,7 +87,9 @@ class _Guesser:
         used = dict.fromkeys(t for s in symbols for t in (*s.domain, s.sort) if t.uninterpreted)
         # A function belongs to one sort only, so the sorts with the best evidence go first.
         sorts = sorted(used, key=lambda sort: -len(self._makers(sort)))
-        for guess in (self._closed_variants, self._extensional, self._observed, self._plain_record):
+        self._unique = _unique_constants(formulas)
+        guesses = (self._closed_variants, self._extensional, self._observed, self._enumeration)
+        for guess in (*guesses, self._plain_record):
             for sort in sorts:
                 if sort not in self.shapes and (shape := guess(sort)) is not None:
                     self.shapes[sort] = shape
@@ -140,14 +152,23 @@ class _Guesser:
             constructors = list(dict.fromkeys(filter(None, made)))
             if variables[1:] or len(constructors) < len(literals):
                 continue
-            observers = [s for s in symbols_of([clause]) if s not in constructors]
-            if not literals[1:] and self._invariants(sort, observers):
-                return None
+            selectors = [s for s in symbols_of([clause]) if s not in constructors]
+            if not literals[1:] and not self._is_plain_wrapper(sort, constructors[0], selectors):
+                continue
             if self._is_well_founded(sort, constructors) and any(
                 sort not in constructor.domain for constructor in constructors
             ):
                 return Variants(constructors, False)
         return None
+
+    def _is_plain_wrapper(self, sort: Sort, constructor: Symbol, selectors: list[Symbol]) -> bool:
+        """`u = C(s(u))` also fits `u = unbox(box(u))`, and a range type with its invariant."""
+        inverted = {o.call.data for o in self._made.get(sort, ()) if o.made.data is constructor}
+        place = self._symbols.index
+        is_unary = len(constructor.domain) == len(selectors) == 1
+        if is_unary and not (selectors[0] in inverted and place(constructor) < place(selectors[0])):
+            return False
+        return not self._invariants(sort, selectors)
 
     def _open_variants(self, sort: Sort) -> Variants | None:
         """From axioms such as `unbox(box(x)) = x`, one for each argument."""
@@ -161,7 +182,14 @@ class _Guesser:
                 recovered.setdefault(made.data, set()).add(made.args.index(value))
         constructors = [s for s, places in recovered.items() if len(places) == len(s.domain)]
         constructors = [s for s in constructors if self._is_well_founded(sort, [s])]
-        return Variants(constructors, True) if constructors else None
+        return (
+            Variants([*self._unique.get(sort, ()), *constructors], True) if constructors else None
+        )
+
+    def _enumeration(self, sort: Sort) -> Variants | None:
+        """More constants that differ from each other than a small scope has elements."""
+        unique = self._unique.get(sort, [])
+        return Variants(unique, True) if len(unique) > _FEW_CONSTANTS else None
 
     def _is_well_founded(self, sort: Sort, constructors: Sequence[Symbol]) -> bool:
         """No value may be made of an array of its own sort: there are too many of those."""
@@ -250,6 +278,19 @@ class _Guesser:
                 if any(argument.sort == sort for argument in term.args)
             )
         ]
+
+
+def _unique_constants(formulas: Sequence[Term]) -> dict[Sort, list[Symbol]]:
+    """For each sort, constants of which each two are said to differ."""
+    denied = (f.args[0] for f in formulas if f.op == "not" and f.args[0].op == "=")
+    pairs = [d.args for d in denied if all(a.op == "app" and not a.args for a in d.args)]
+    differ = set(map(frozenset, pairs))
+    unique: dict[Sort, list[Term]] = {}
+    for term in dict.fromkeys(term for pair in pairs for term in pair):
+        known = unique.setdefault(term.sort, [])
+        if all(frozenset((term, other)) in differ for other in known):
+            known.append(term)
+    return {sort: [term.data for term in terms] for sort, terms in unique.items()}
 
 
 def _calls(roots: Iterable[Term]) -> Iterator[Term]:
