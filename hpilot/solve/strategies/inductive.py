@@ -12,6 +12,7 @@ from hpilot.solve.strategies.reduced import is_small
 from hpilot.solve.strategy import Strategy
 from hpilot.solve.workspace import Outlook, Workspace
 
+_LIKELY_SECONDS = 0.4  # most proofs take less
 _TRIMMING_SECONDS = 0.5
 
 
@@ -31,7 +32,7 @@ class Inductive(Strategy):
     def share(self, outlook: Outlook, seconds: float) -> float:
         if outlook == Outlook.LOCAL or not is_small(self.problem):
             return 1.0
-        return 8.0 if seconds < 2.0 else 3.0
+        return 24.0 if seconds < _LIKELY_SECONDS else 8.0 if seconds < 2.0 else 3.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.ground.cores import trimmed_proof

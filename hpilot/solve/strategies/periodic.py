@@ -28,7 +28,7 @@ class PeriodicModels(Strategy):
         return {Outlook.UNCONFIRMED: 0.0, Outlook.DOUBTFUL: 0.4}.get(outlook)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
-        return 8.0 if seconds < 0.3 else 2.0
+        return 16.0 if seconds < 0.2 else 2.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.induction.dialogues import Dialogues
