@@ -12,6 +12,7 @@ MIXTURES = "0 <= z, z <= 1 --> f(z * x + (1 - z) * y) >= z * f(x) + (1 - z) * f(
 SECOND = "2 * f(x) <= f(x - 1) + f(x + 1)"
 PEAK = "x < y, y <= a --> f(x) < f(y); a <= x, x < y --> f(y) < f(x)"
 EACH = "x < y --> f(x, z) < f(y, z); x < y --> f(z, x) < f(z, y)"
+QUADRANT = "0 <= x, x < y, 0 <= z --> AND(f(x, z) < f(y, z), f(z, x) < f(z, y))"
 PERMUTES = "0 <= x, x < n, 0 <= y, y < n, f(x) = f(y) --> x = y; 0 <= x, x < n --> AND(1 <= f(x), f(x) <= m)"
 
 # The fragment, the sorts, the axioms, a query with a model, and one without.
@@ -63,6 +64,9 @@ SHAPES = [
     ("injective", "int", PERMUTES, "n = 500; m = n; f(0) = 3; f(7) = 1; f(n) = 3", "0 < n; m < n"),
     ("injective", "int", "0 <= x, x < y, y < n --> f(x) != f(y); 0 <= f(x); f(x) < m", "5 < n; f(0) = f(n)", "5 < n; m = 5"),
     ("strictly monotone", "real", EACH, "f(0, 1) = 1; f(1, 0) = 5; f(a, a) = 9", "f(0, 0) = f(1, 1)"),
+    ("strictly monotone", "real", f"{EACH}; 0 <= f(x, y); f(x, y) < 1", "f(0, 0) = 0.5", "f(a, b) = 0"),
+    ("strictly monotone", "int", f"{QUADRANT}; 0 <= x, 0 <= y --> 0 <= f(x, y)", "f(2, 2) = 4; f(-1, 0) = -5", "f(2, 2) = 3"),
+    ("strictly monotone", "real", f"{QUADRANT}; 0 <= f(x, y); f(x, y) <= 9", "f(0, 0) = 0; f(1, 0) = 1", "f(1, 0) = 0"),
     ("strictly monotone", "int", EACH, "f(0, 0) = 0; f(2, 3) = 5; f(1, 7) = 9", "f(0, 0) = 0; f(2, 3) = 4"),
     ("strictly monotone", "int", "0 <= x, x < y, y < n --> f(z, y) < f(z, x)", "n = 9; f(1, 0) = 5; f(1, 5) = 0; f(2, 6) = 9", "n = 9; f(1, 0) = 4; f(1, 5) = 0"),
     ("strictly monotone", "real", "x < y, z < w --> f(x, z) < f(y, w)", "f(0, 1) < f(0, 0); f(1, 2) = 1", "f(1, 1) = f(0, 0)"),

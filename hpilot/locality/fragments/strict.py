@@ -3,24 +3,36 @@
 On finitely many points, such a function is a monotone one plus a small multiple of the sum of its
 strict arguments. So it is local as monotone functions are (Sofronie-Stokkermans, CADE 2005). With
 int values the multiple is 1, and the instances say so.
+
+A ground bound on the values holds everywhere if it does at the corner of the guards' box. Where
+there is no corner it is never reached, and the values beyond the known ones are bent towards it.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
-from hpilot.locality.support.ground_terms import GroundTerms
-from hpilot.locality.support.intervals import interval_of
+from hpilot.locality.support.curves import approaching
+from hpilot.locality.support.ground_terms import GroundTerms, Row
+from hpilot.locality.support.intervals import LEFT, RIGHT, End, interval_of
 from hpilot.locality.support.monotone_laws import law_of
-from hpilot.locality.support.shapes import as_order, mentions, two_points
-from hpilot.logic.build import at_most, conjoin, disjoin, equal, less, negate
+from hpilot.locality.support.shapes import (
+    Bound,
+    as_order,
+    bound_at,
+    literal_key,
+    mentions,
+    patterns_of,
+    two_points,
+)
+from hpilot.logic.build import at_most, conjoin, disjoin, equal, ite, less, negate
 from hpilot.logic.linear import Comparison, Linear
 from hpilot.logic.problem import Clause, origins_of
 from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
-from hpilot.logic.values import INT, Value, ratio
+from hpilot.logic.values import INT, REAL, Value, ratio
 
 _MOST_ARGUMENTS = 5
 
@@ -40,7 +52,11 @@ class StrictlyMonotone(Fragment):
         if not 1 < len(function.domain) <= _MOST_ARGUMENTS:
             raise Misfit(clauses[0], "it does not have a few arguments")
         self._moves: dict[Move, bool] = {}
-        self._law = law_of(list(map(self._weakened, clauses)), function, self._point)
+        laws = [clause for clause in clauses if len(patterns_of(clause, function)) > 1]
+        if not laws:
+            raise Misfit(clauses[0], "it is no monotonicity axiom")
+        self._origins = origins_of(laws)
+        self._law = law_of(list(map(self._weakened, laws)), function, self._point)
         self._close_moves()
         weak = {n for move, strict in self._moves.items() if not strict for n in move}
         self._strict = frozenset().union(*self._moves) - weak
@@ -55,6 +71,52 @@ class StrictlyMonotone(Fragment):
         if function.sort == INT and not self._takes_single_steps():
             why = f"`{function.name}` has int values, but is not strict in each int by itself"
             raise Misfit(clauses[0], why, "give it real values", nearness=3)
+        self._corners: list[Row] = []
+        self._unreached: list[Bound] = []
+        self._bounds = [self._read_bound(clause) for clause in clauses if clause not in laws]
+        for lower, upper in itertools.permutations(self._bounds, 2):
+            if lower.is_lower and upper.is_upper:
+                meaning = f"the bounds on `{function.name}` must leave room for a value"
+                room = less(lower.term, upper.term)
+                self.require([], room, [lower.clause, upper.clause], meaning, implied=False)
+
+    def _read_bound(self, clause: Clause) -> Bound:
+        f, law = self._function, self._law
+        bound = bound_at(clause, f, self._point)
+        why = f"`{f.name}` is strictly monotone, and this is no ground bound that it can keep to"
+        if bound is None or bound.term.free or bound.relation == "=":
+            raise Misfit(clause, why, nearness=2)
+        ends = {
+            n: self._ends(n, LEFT if bound.is_lower else RIGHT) for n in range(len(self._point))
+        }
+        closed = [
+            found[0].term
+            for found in ends.values()
+            if found and found == found[:1] and not found[0].is_open
+        ]
+        is_endless = any(
+            found is not None and all(end.is_open for end in found)
+            for n, found in ends.items()
+            if n in self._strict
+        )
+        if not law.guards.keys() >= set(map(literal_key, bound.guards)):
+            raise Misfit(clause, why, "give it the same guard", nearness=3)
+        if len(closed) == len(ends):
+            self._corners.append(tuple(closed))
+        elif is_endless and f.sort == REAL:
+            self._unreached.append(bound)
+        else:
+            raise Misfit(clause, why, nearness=2)
+        return bound
+
+    def _ends(self, position: int, way: int) -> list[End] | None:
+        """Where an argument's range ends, on the side of the greater values or the lesser.
+        None unless it ranges over an interval, and can move by itself."""
+        x = self._point[position]
+        interval = interval_of([g for g in self._law.guards.values() if x in g.free], [x])
+        if interval is None or Move([position]) not in self._moves:
+            return None
+        return interval.ends_towards(way * self._law.directions[position])
 
     def _weakened(self, clause: Clause) -> Clause:
         """Notes the clause's moves, and gives it with `<=` for each `<`."""
@@ -109,10 +171,9 @@ class StrictlyMonotone(Fragment):
 
     def _takes_single_steps(self) -> bool:
         """Whether every move is a series of steps by 1, all at points that the guards admit."""
-        guards = self._law.guards.values()
-        return all(Move([n]) in self._moves for move in self._moves for n in move) and all(
-            x.sort == INT and interval_of([g for g in guards if x in g.free], [x]) is not None
-            for x in (self._point[n] for n in self._strict)
+        moving = frozenset().union(*self._moves)
+        return all(Move([n]) in self._moves for n in moving) and all(
+            self._point[n].sort == INT and self._ends(n, LEFT) is not None for n in self._strict
         )
 
     def _premises(self, move: Move, low: Sequence[Term], high: Sequence[Term]) -> list[Term]:
@@ -124,8 +185,9 @@ class StrictlyMonotone(Fragment):
         return Linear({point[n]: self._law.directions[n] for n in self._strict})
 
     def schemas(self, terms: GroundTerms) -> list[Schema]:
-        f, law, rows = self._function, self._law, terms.points(self._function)
-        low, high = self._point, law.second_point()
+        f, law = self._function, self._law
+        terms.add(itertools.starmap(f, self._corners))
+        low, high, rows = self._point, law.second_point(), terms.points(f)
         guards = [*law.guards.values(), *(law.moved(guard, high) for guard in law.guards.values())]
         schemas: list[Schema] = []
         for move, strict in self._moves.items():
@@ -134,9 +196,14 @@ class StrictlyMonotone(Fragment):
                 least = Linear({f(*low): 1}).plus(self._height(high)).plus(self._height(low), -1)
                 rises = at_most(least.term(INT), f(*high))
             literals = [*map(negate, [*self._premises(move, low, high), *guards]), rises]
-            clause = Clause(literals, origins_of(self.clauses), "their merged form")
+            clause = Clause(literals, self._origins, "their merged form")
             schemas += [Schema(clause, [Block(low, rows), Block(high, rows)])] if move else ()
-        return schemas
+        singles = [bound.clause for bound in self._bounds]
+        for bound in self._unreached:
+            literals = [*map(negate, law.guards.values()), negate(equal(f(*low), bound.term))]
+            origins = [*self._origins, *bound.clause.origins]
+            singles.append(Clause(literals, origins, "their strict bound"))
+        return schemas + [Schema(clause, [Block(low, rows)]) for clause in singles]
 
     def complete(self, structure: Structure) -> None:
         f, law, point = self._function, self._law, self._point
@@ -161,10 +228,12 @@ class StrictlyMonotone(Fragment):
         moving = frozenset().union(*self._moves)
         is_product = all(Move([n]) in self._moves for n in moving)
 
-        def plane(rest: Value) -> Term:
-            return self._height(point).times(slope).shifted(rest).term(f.sort)
+        bent = self._bending(list(inside.values()), structure)
 
-        cases = []
+        def plane(rest: Value) -> Term:
+            return bent(self._height(point).times(slope).shifted(rest).term(f.sort))
+
+        cases = [(negate(guard), f(*corner)) for corner in self._corners[:1]]
         for known in sorted(
             (p for p in rests if rests[p] > least), key=rests.__getitem__, reverse=True
         ):
@@ -174,3 +243,24 @@ class StrictlyMonotone(Fragment):
             cases.append((above, plane(rests[known])))
         outside = {known: value for known, value in table.items() if known not in inside}
         structure.define(Definition(f, point, outside, cases, plane(least)))
+
+    def _bending(self, values: list[Value], structure: Structure) -> Callable[[Term], Term]:
+        """A strictly rising map that keeps the values, and stays within the unreached bounds."""
+        limits = [(bound, structure.evaluate(bound.term)) for bound in self._bounds]
+        low = max((limit for bound, limit in limits if bound.is_lower), default=None)
+        high = min((limit for bound, limit in limits if bound.is_upper), default=None)
+        sides = {LEFT if bound.is_lower else RIGHT for bound in self._unreached}
+        if sides and not values:
+            values = [
+                low + 1 if high is None else high - 1 if low is None else ratio(low + high, 2)
+            ]
+
+        def bent(term: Term) -> Term:
+            result = term
+            for way in sorted(sides):
+                last, limit = (max(values), high) if way == RIGHT else (min(values), low)
+                is_beyond = less(*(constant(last, REAL), term)[::way])
+                result = ite(is_beyond, approaching(term, last, limit), result)
+            return result
+
+        return bent

@@ -163,6 +163,18 @@ def _tail(function: Symbol, x: Term, last: Knot, way: int, limits: Sequence[Limi
     return _line(function, x, last.x, start, 0)  # a side condition fails, so this is only a guess
 
 
+def approaching(term: Term, start: Value, limit: Value) -> Term:
+    """As the term moves on from `start` without end, this moves from there towards the limit."""
+    gap = limit - start
+    return build(
+        "-",
+        (
+            constant(limit, REAL),
+            build("/", (constant(gap * gap, REAL), shifted(term, gap - start))),
+        ),
+    )
+
+
 def _line(function: Symbol, x: Term, through: Value, value: Value, slope: Value) -> Term:
     sort = function.sort
     if sort == INT and x.sort == REAL:
