@@ -41,7 +41,7 @@ class Dialogues:
         used = Features(functions=True, ints=True)
         for features in {self._features[formula] for formula in formulas}:
             used = used.union(features)
-        return used._replace(rounding=True)
+        return used
 
     def check(self, formulas: Sequence[Term], wanted: Sequence[Term], seconds: float) -> Answer:
         """Nothing is kept for the next check. `sat` comes with the values of `wanted`."""
