@@ -82,16 +82,25 @@ def _ints_in_a_gap(drafts: Sequence[Drafted], names: Names) -> Iterator[tuple[ob
 
 def _variables_too_narrow(resolver: Resolver) -> Iterator[tuple[object, Fault]]:
     names = resolver.names
-    variables = set(names.variables)
     for slot in filter(_by_default, names.variables):
         namesake = names.constants.get(slot.name)
         if namesake is not None and namesake.sort == REAL and not namesake.uses:
             message = f"`{slot.name}` ranges over ints: `Constants` does not declare variables"
             yield slot, slot.node.fault(message, _how_to_declare(slot, names))
-    for call in resolver.calls:
-        for argument, place in filled_places(call):
-            slot = argument.data
-            is_widened = place.sort == REAL and call.data.domain is None
-            if is_widened and argument.op == "name" and slot in variables and _by_default(slot):
-                message = f"`{slot.name}` ranges over ints, but `{place.name}` is also given reals"
-                yield slot, argument.node.fault(message, _how_to_declare(slot, names))
+    guessed = {slot for slot in names.variables if slot.sort == INT and not slot.declared}
+    uses = [
+        (argument, place)
+        for call in resolver.calls
+        for argument, place in filled_places(call)
+        if argument.op == "name" and argument.data in guessed
+    ]
+    indices = {argument.data for argument, place in uses if place.sort == INT}
+    for argument, place in uses:
+        slot = argument.data
+        if (
+            place.sort == REAL
+            and slot not in indices
+            and names.functions[place.name].domain is None
+        ):
+            message = f"`{slot.name}` ranges over ints, but `{place.name}` is also given reals"
+            yield slot, argument.node.fault(message, _how_to_declare(slot, names))
