@@ -68,10 +68,9 @@ class Goal:
                     names[term] = self.variable_for(term)
         general = [replace(literal, names) for literal in literals]
         single = [denied(part) for part in general if has_open_call(part)]
-        claims = [*single, denied_together(general)]
-        return [c for c in dict.fromkeys(claims) if stand_in in c.free], {
-            v: t for t, v in names.items()
-        }
+        claims = dict.fromkeys([*single, denied_together(general)])
+        terms = {name: term for term, name in names.items()}
+        return [claim for claim in claims if stand_in in claim.free], terms
 
 
 def denied(literal: Term) -> Term:

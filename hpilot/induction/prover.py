@@ -21,6 +21,8 @@ from hpilot.reduce.instances import Instance
 from hpilot.reduce.lemma import Check, Lemma, stated
 
 _LINEAR_SECONDS = 5.0  # such checks are decidable, and slow only on a busy machine
+_HYPOTHESIS = "the induction hypothesis"
+_NEGATED = "the negation of the lemma in this case"
 
 
 class Prover:
@@ -52,26 +54,26 @@ class Prover:
         }
         variables = {order.variable}.union(*(clause.body.free for clause in claims.values()))
         cases = order.cases({v: arbitrary(f"{v.data}0", v.sort) for v in by_age(variables)})
-        given: dict[str, list[Instance]] = {}
+        checked: list[tuple[Case, list[Instance]]] = []
         for case in cases:
             if not claims:
                 return []
-            if case.hypotheses or case is cases[-1]:
+            if case.hypotheses or case is cases[-1]:  # only those that got this far need a name
                 claims = {
                     c: own if own.origins else stated(own.literals) for c, own in claims.items()
                 }
-            given[case.name] = self._instances(case, claims.values(), effort)
-            claims = self._surviving(case, given[case.name], claims, effort)
-        steps, count = [case for case in cases if case.hypotheses], 0
+            checked.append((case, self._instances(case, claims.values(), effort)))
+            claims = self._surviving(*checked[-1], claims, effort)
+        steps, count = [(case, given) for case, given in checked if case.hypotheses], 0
         while steps[1:] and len(claims) != count:  # a step may rest on a claim that another drops
             count = len(claims)
-            for case in steps:
-                claims = self._surviving(case, given[case.name], claims, effort)
+            for case, given in steps:
+                claims = self._surviving(case, given, claims, effort)
         for claim, clause in claims.items():
             self._known.add((*premises, claim))
             checks = [
-                Check(case.name, [*_still_valid(given[case.name], claims), _negated(clause, case)])
-                for case in cases
+                Check(case.name, [*_still_valid(given, claims), _negated(clause, case)])
+                for case, given in checked
             ]
             self.lemmas.append(Lemma(clause.origins[0], order.method, checks))
         strongest = [claims[claim] for claim in _strongest(list(claims))]
@@ -116,10 +118,6 @@ class Prover:
         return self._dialogues.check(
             formulas, wanted, effort.seconds if is_hard else _LINEAR_SECONDS
         )
-
-
-_HYPOTHESIS = "the induction hypothesis"
-_NEGATED = "the negation of the lemma in this case"
 
 
 def _negated(claim: Clause, case: Case) -> Instance:

@@ -18,6 +18,7 @@ from hpilot.locality.support.convexity import CONVEX, Curvature, read_curvature
 from hpilot.locality.support.curves import Knot, Limit, through_knots, with_parabola
 from hpilot.locality.support.ground_terms import GroundTerms, Row
 from hpilot.locality.support.intervals import LEFT, RIGHT, End, Interval
+from hpilot.locality.support.knots import at_limits, chords, derived_clause
 from hpilot.locality.support.neighbours import Neighbours
 from hpilot.locality.support.shapes import Bound, patterns_of, shared_guard
 from hpilot.locality.support.slopes import (
@@ -30,7 +31,6 @@ from hpilot.locality.support.slopes import (
     rise_over,
 )
 from hpilot.logic.build import (
-    as_real,
     at_most,
     build,
     conjoin,
@@ -38,12 +38,10 @@ from hpilot.logic.build import (
     less,
     negate,
     normalised,
-    promoted,
     shifted,
     substitute,
 )
-from hpilot.logic.linear import Linear, is_numeral
-from hpilot.logic.problem import Clause, Origin
+from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure
 from hpilot.logic.terms import TRUE, Symbol, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, REAL
@@ -122,7 +120,9 @@ class Slope(Fragment):
                 guards = [*where.contains(x), *where.contains(y)]
                 rise = related(build("-", (f(y), f(x))), relation, rise_over(line.slope, x, y))
                 origins = [*clause.origins, *line.bound.clause.origins]
-                derived = _clause([less(x, y), *guards], rise, origins, "their bound on the slope")
+                derived = derived_clause(
+                    [less(x, y), *guards], rise, origins, "their bound on the slope"
+                )
                 self._slopes.append(
                     SlopeBound(Bound(guards, relation, line.slope, derived), x, y, where)
                 )
@@ -176,15 +176,11 @@ class Slope(Fragment):
             for end in self._ends()
             if end.is_open
         ]
-        points: list[Row] = (
-            [(point, constant(0, INT), f(point)) for (point,) in rows]
-            if limits or self._curvature
-            else []
-        )
-        schemas += self._at_limits(limits, [*points, *limits]) if limits else ()
-        return schemas + (
-            self._chords(self._curvature, [*points, *limits]) if self._curvature else []
-        )
+        if limits or self._curvature:
+            knots = [*((point, constant(0, INT), f(point)) for (point,) in rows), *limits]
+            schemas += at_limits(f, self._lines, self._slopes, limits, knots) if limits else ()
+            schemas += chords(f, self._curvature, knots) if self._curvature else ()
+        return schemas
 
     def _further_points(self, terms: GroundTerms) -> Iterator[Term]:
         """The ends; and beside an open end a point, so that no line joins two limits."""
@@ -218,85 +214,7 @@ class Slope(Fragment):
                     touches = equal(self._function(x), substitute(line.bound.term, {line.x: x}))
                     origins = [*slope.bound.clause.origins, *bound.clause.origins]
                     premises = [equal(slope.bound.term, line.slope), *guards]
-                    yield _clause(premises, negate(touches), origins, "their strict bound")
-
-    def _generic_points(self, names: str) -> list[Row]:
-        """Variables for a place, the side of it that a limit is taken from, and the value."""
-        f = self._function
-        return [
-            (
-                variable(n, self._x.sort),
-                variable(f"side_{n}", INT),
-                variable(f"{f.name}_{n}", f.sort),
-            )
-            for n in names
-        ]
-
-    def _at_limits(self, limits: Sequence[Row], points: Sequence[Row]) -> Iterator[Schema]:
-        first, second = (x, s, v), (y, t, w) = self._generic_points("xy")
-        note = "its limit at an open end"
-        for bound, own, _, interval in self._lines:
-            loose = related(v, bound.loose, substitute(bound.term, {own: x}))
-            clause = _clause(interval.contains(x, s), loose, bound.clause.origins, note)
-            yield Schema(clause, [Block(first, limits)])
-        for bound, _, _, where in self._slopes:
-            guards = [*where.contains(x, s), *where.contains(y, t)] if where else []
-            rise, run = build("-", (w, v)), rise_over(bound.term, x, y)
-            cases = [
-                ([less(x, y)], bound.relation),
-                ([equal(x, y), less(s, t)], bound.loose),
-            ]
-            for (order, relation), rows in itertools.product(
-                cases, [(limits, points), (points, limits)]
-            ):
-                clause = _clause(
-                    [*order, *guards], related(rise, relation, run), bound.clause.origins, note
-                )
-                yield Schema(clause, [Block(first, rows[0]), Block(second, rows[1])])
-
-    def _chords(self, curvature: Curvature, points: Sequence[Row]) -> list[Schema]:
-        """The slope from x to y is at most that from y to z (the three chords lemma)."""
-        sign, interval, source, weight, margin, is_strict = curvature
-        below = less if is_strict else at_most
-        generic = (x, s, u), (y, _, v), (z, t, w) = self._generic_points("xyz")
-
-        def scaled(rise: tuple[Term, Term], run: tuple[Term, Term]) -> Term:
-            return build("*", promoted([build("-", rise), build("-", run)]))
-
-        def schema(premises: list[Term], conclusion: Term, rows: Sequence[Row]) -> Schema:
-            clause = _clause(
-                premises, conclusion, source.origins, "its form by the three chords lemma"
-            )
-            return Schema(clause, [Block(variables, rows) for variables in generic])
-
-        inside = [less(x, y), less(y, z), *interval.contains(x, s), *interval.contains(z, t)]
-        lesser, greater = (scaled((v, u), (z, y)), scaled((w, v), (y, x)))[::sign]
-        if margin:
-            least = build(
-                "*",
-                (
-                    constant(margin, REAL),
-                    as_real(scaled((y, x), (z, y))),
-                    as_real(build("-", (z, x))),
-                ),
-            )
-            lesser = build("+", (as_real(lesser), build("/", (least, constant(2, REAL)))))
-        bends = below(*promoted([lesser, greater]))
-        schemas = [schema(inside, bends, points)]
-        if weight is not None:
-            is_convex = interval.given[-1]
-            inside = [guard for guard in inside if guard is not is_convex]
-            for share in dict.fromkeys([weight, 1 - weight]):
-                place, value = (
-                    Linear({a: share, b: 1 - share}).term(REAL) for a, b in ((x, z), (u, w))
-                )
-                schemas.append(
-                    schema([*inside, equal(y, place)], below(*(v, value)[::sign]), points)
-                )
-            if all(is_numeral(point[0]) for point in points):
-                rational = Clause([is_convex], source.origins, "its form for rational points")
-                schemas.append(Schema(rational, [Block([self._x], [points[0][:1]])]))
-        return schemas
+                    yield derived_clause(premises, negate(touches), origins, "their strict bound")
 
     def complete(self, structure: Structure) -> None:
         f, value_of = self._function, structure.evaluate
@@ -335,9 +253,3 @@ class Slope(Fragment):
 def _at_all_ratios(function: Symbol, shape: str) -> Term:
     """The name of that claim. It is the same in each reduction, so that it can be assumed."""
     return Symbol(f"{function.name}_is_{shape}", (), BOOL, hidden=True)()
-
-
-def _clause(
-    premises: Sequence[Term], conclusion: Term, origins: Sequence[Origin], note: str
-) -> Clause:
-    return Clause([*map(negate, premises), conclusion], origins, note)

@@ -247,18 +247,18 @@ class StrictlyMonotone(Fragment):
     def _bending(self, values: list[Value], structure: Structure) -> Callable[[Term], Term]:
         """A strictly rising map that keeps the values, and stays within the unreached bounds."""
         limits = [(bound, structure.evaluate(bound.term)) for bound in self._bounds]
-        low = max((limit for bound, limit in limits if bound.is_lower), default=None)
-        high = min((limit for bound, limit in limits if bound.is_upper), default=None)
+        lows = [limit for bound, limit in limits if bound.is_lower]
+        highs = [limit for bound, limit in limits if bound.is_upper]
         sides = {LEFT if bound.is_lower else RIGHT for bound in self._unreached}
         if sides and not values:
-            values = [
-                low + 1 if high is None else high - 1 if low is None else ratio(low + high, 2)
-            ]
+            values = [ratio(max(lows or [min(highs) - 2]) + min(highs or [max(lows) + 2]), 2)]
 
         def bent(term: Term) -> Term:
             result = term
             for way in sorted(sides):
-                last, limit = (max(values), high) if way == RIGHT else (min(values), low)
+                last, limit = (
+                    (max(values), min(highs)) if way == RIGHT else (min(values), max(lows))
+                )
                 is_beyond = less(*(constant(last, REAL), term)[::way])
                 result = ite(is_beyond, approaching(term, last, limit), result)
             return result
