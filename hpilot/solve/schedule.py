@@ -147,6 +147,8 @@ class Schedule:
         self._outlook = max(self._outlook, progress.outlook, key=lambda outlook: outlook.value)
         if entry.outcome is not None and entry.outcome.counterexample is not None:
             self._last_chance = min(self._last_chance, time.monotonic() + _AFTER_A_COUNTEREXAMPLE)
+        elif not any(other.outcome and other.outcome.counterexample for other in self.entries):
+            self._last_chance = math.inf  # it may have been retracted
         if entry.verdict != Verdict.UNKNOWN and entry not in self._answered:
             self._answered.append(entry)
             for other in self.entries:  # whatever is still awaited cannot change the verdict
