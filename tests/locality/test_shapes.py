@@ -48,6 +48,7 @@ SHAPES = [
     ("concave", "int", f"x + y = 2 * z --> f(x) + f(y) <= 2 * f(z); {RISES}", "f(0) = 0; f(4) = 6", "f(0) = 0; f(4) = 3; f(5) = 4"),
     ("convex", "real", f"x != y --> {MIDPOINT.replace('<=', '<')}", "f(0) = 0; f(1) = 1; f(3) = 3.5", "f(0) = 0; f(1) = 1; f(3) = 3"),
     ("concave", "int", "f(x - 1) + f(x + 1) < 2 * f(x)", "f(0) = 0; f(4) = 0; f(2) = 3", "f(0) = 0; f(4) = 0; f(2) = 2"),
+    ("convex", "int", "x < y, y < z --> (f(y) - f(x)) / (y - x) < (f(z) - f(y)) / (z - y)", "f(0) = 0; f(1) = 0; f(10) = 45", "f(0) = 0; f(1) = 0; f(10) = 20"),
     ("periodic", "int", "f(z, x + 3) = f(z, x)", "f(0, 0) != f(3, 3)", "f(a, 0) != f(a, 9)"),
     ("injective", "int", f"{ONE_TO_ONE}; f(x) != c; x < 0 --> 5 < f(x)", "f(0) = 1; c = 7", "f(-1) = c"),
     ("periodic", "int", "f(x + 7) = f(x); 0 < f(x)", "f(0) != f(1); f(a) = 9; 20 < a", "f(0) != f(7 * a)"),

@@ -50,6 +50,8 @@ def read_curvature(clause: Clause, f: Symbol) -> Curvature:
                 found = _by_weights(bound.left.term(REAL), calls, premises, clause, is_strict)
     if found is None:
         raise Misfit(clause, f"it relates `{f.name}` at several points, but is no convexity axiom")
+    if is_strict and f.sort == INT:  # a second difference of ints that is positive is at least 1
+        return found._replace(margin=1)
     return found._replace(is_strict=is_strict)
 
 
