@@ -21,6 +21,7 @@ SLIPS = [
         "`t` is an int by default",
         F + "Query := f(t) = 0; t < 5;",
     ),
+    (LIST + "Query := g = write(nxet, a, b);", "`next`?", LIST + "Query := next' = next;"),
     ("Query := 0 < rate < 1;", "no int lies between", "Query := 0 < rate < 2;"),
     (
         "Query := e > 0; e < 1;",

@@ -101,8 +101,10 @@ def _is_familiar(slot: Slot) -> bool:
 
 def _mistaken_functions(names: Names, resolver: Resolver) -> Iterator[Fault]:
     declared = [name for name, signature in names.functions.items() if signature.arity]
+    # An equation between whole functions, as in `a' = write(a, i, v)`, defines its left side.
+    defined = {c.args[0].data for c in resolver.comparisons if c.args[0].unguarded}
     for name, signature in names.functions.items():
-        if signature.arity:
+        if signature.arity or signature in defined:
             continue
         close = next((other for other in declared if _one_letter_apart(name, other)), None)
         hint = f"did you mean `{close}`?" if close else _NOT_BUILT_IN.get(name)
