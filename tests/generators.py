@@ -158,6 +158,7 @@ def shape_axiom(random, domain):
             guarded("x", f"f(x) != {c}"),
             guarded("x", f"2 * f(x) + {pick('012')} {pick('<>')} f(x - 1) + f(x + 1)"),
             guarded("x", "h(u, x + 2) = h(u, x)"),
+            guarded("xy", f"h(x, y) {pick(ORDERS[:4])} {c}"),
             f"g(x) {bend} 0",
             "x <= y --> g(x) <= g(y)",
             guarded("xy", "x < y", f"h(x, u) {pick(['<', '>', '<='])} h(y, u)"),
