@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hpilot.logic import sexpr
-from hpilot.logic.problem import Assertion
+from hpilot.logic.problem import Assertion, Problem
 from hpilot.logic.system import Step, System
 from hpilot.logic.terms import TRUE, Symbol, Term
 from hpilot.logic.values import BOOL
@@ -45,6 +45,14 @@ def _attributes(body: Form) -> Iterator[tuple[Form, Form]]:
             if isinstance(body[place], str) and body[place].startswith(":"):
                 yield body[place], body[min(place + 1, len(body) - 1)]
         body = body[1 if body[0] == "!" else 2]
+
+
+def _constant_definitions(problem: Problem) -> set[Symbol]:
+    """The recursive functions, unless one of them mentions a declared symbol."""
+    recursive = set(problem.recursive)
+    used = (set(symbols_of([formula])) for formula in problem.formulas)
+    about = (symbol for symbols in used if symbols & recursive for symbol in symbols)
+    return recursive if all(s in recursive or s.hidden for s in about) else set()
 
 
 class _Reader:
@@ -123,8 +131,9 @@ class _Reader:
             source.report(Fault(f"the system has no `{role}`", len(source.text.rstrip()), 0, hint))
         about_states = self._about_states([*axioms, *initial, *invariants], state)
         source.stop_on_errors()
-        paired = {*state, *state.values(), *problem.recursive}
+        paired = {*state, *state.values(), *_constant_definitions(problem)}
         # An input that a state's formulas mention has a value in each state, and any in the next.
+        # So has a recursive function of the state, which its definition then ties down.
         for symbol in (s for s in symbols if s in about_states and s not in paired):
             state[symbol] = Symbol(f"{symbol.name}'", symbol.domain, symbol.sort, 1, hidden=True)
         inputs = [s for s in symbols if s not in paired and s not in state]
