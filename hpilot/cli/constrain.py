@@ -25,6 +25,8 @@ def decide_and_constrain(problem: Problem, job: Job) -> None:
     job.warn(problem)
     with job.limited_to(job.remaining and job.remaining / 2):
         result = job.solve(problem)
+    for warning in result.warnings[len(problem.warnings) :]:
+        console.err(warning)
     if not arguments.json:
         job.report(result, as_smtlib=not (is_loc(problem) or arguments.readable))
     if result.verdict == Verdict.UNSAT:

@@ -44,6 +44,8 @@ def verify_source(source: Source, job: Job) -> None:
         partial(_on_cluster, job) if job.on_cluster else None,
         partial(console.race_status, job.started),
     )
+    for warning in result.warnings[len(system.background.warnings) :]:
+        console.err(warning)
     _report(result, system, job)
     _write_attachments(result, system, job)
 
@@ -92,7 +94,7 @@ def _write_attachments(result: Verification, system: System, job: Job) -> None:
         write_whole(plot, picture(result.run, plot[-3:].lower()))
 
 
-def _on_cluster(job: Job, obligations: Sequence[Obligation]) -> int | None:
+def _on_cluster(job: Job, obligations: Sequence[Obligation], _working_on: object) -> int | None:
     """Each obligation travels as an SMT-LIB file."""
     assert job.on_cluster is not None
     settings = vars(parse_arguments(["-"])) | {"timeout": seconds_left()}

@@ -124,7 +124,7 @@ class _Elimination:
     def cubes(self, redlog: Prover | None) -> list[Cube]:
         usable = [clause for clause in self.assumptions if not clause.body.quantified]
         with ExitStack() as stack:
-            reals = redlog and stack.enter_context(eliminating(redlog, self._meter))
+            reals = stack.enter_context(eliminating(redlog, self._meter)) if redlog else None
             projector = Projector(self._parameters, self._is_roomy, reals)
             found: list[Cube] = []
             for case, reduction in enumerate(self.reductions):

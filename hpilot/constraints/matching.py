@@ -37,7 +37,7 @@ class Matcher:
     ) -> dict[Term, Clause]:
         """Each with its clause. A later round also matches the terms of the earlier instances."""
         found = {clause.body: clause for clause in clauses if not clause.variables}
-        terms = dict.fromkeys(applications([*formulas, *found]))
+        terms = dict.fromkeys(applications([*formulas, *(clause.body for clause in clauses)]))
         by_sort: dict[Sort, list[Term]] = {BOOL: [FALSE, TRUE]}
         for term in terms:
             if term.sort.uninterpreted or not (term.args or term.sort == BOOL):

@@ -132,7 +132,7 @@ class Projector:
             weights = equation.left.atoms if equation else {}
             ints = [u for u in unknowns if u in weights and u.sort == INT]
             if len(ints) > 1 and all(is_arithmetic_in(cube, unknown) for unknown in ints):
-                least, other = sorted(ints, key=lambda unknown: abs(weights[unknown]))[:2]
+                least, other = sorted(ints, key=lambda u: abs(weights[u].numerator))[:2]
                 times = weights[other] // weights[least]
                 name = self._name(Linear({least: 1, other: times}).term(INT))
                 solution = Linear({name: 1, other: -times}).term(INT)

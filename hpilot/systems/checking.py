@@ -16,8 +16,9 @@ from hpilot.systems.obligations import Obligation
 
 _GLANCE_SECONDS = 0.2
 
-# Gives the position of an obligation that it could not prove, or None if it proved all.
-Checker = Callable[[Sequence[Obligation]], int | None]
+# Gives the position of an obligation that it could not prove, or None if it proved all. It may tell
+# the function which one is taking its time.
+Checker = Callable[[Sequence[Obligation], Callable[[int], None]], int | None]
 
 
 def doubtful(obligations: Sequence[Obligation], options: Options) -> Iterator[int]:
@@ -35,9 +36,13 @@ def doubtful(obligations: Sequence[Obligation], options: Options) -> Iterator[in
 
 
 def first_unproved(
-    system: System, options: Options, obligations: Sequence[Obligation]
+    system: System,
+    options: Options,
+    obligations: Sequence[Obligation],
+    working_on: Callable[[int], None] = lambda position: None,
 ) -> int | None:
     for position in doubtful(obligations, options):
+        working_on(position)
         problem = restated(system.background, obligations[position].assertions)
         if run(problem, checking(options, seconds_left())).verdict != Verdict.UNSAT:
             return position

@@ -64,7 +64,8 @@ def unfolding(rules: Mapping[Symbol, Rule]) -> Rewriter:
 
 def moves_of(system: System) -> list[Move]:
     """Together they allow just what the steps allow."""
-    axioms, moves = system.background.assertions, []
+    axioms = system.background.assertions
+    moves: list[Move] = []
     for step in system.steps:
         copies = {symbol: system.state[symbol] for symbol in step.changed}
         later = [axiom for axiom in rewritten(axioms, renaming(copies)) if axiom not in axioms]
@@ -197,7 +198,8 @@ def _solved(literal: Term, use: Term) -> Term | None:
 
 def _without_dead_ends(value: Term) -> Term:
     """A chain of `ite`s ends where the failed conditions leave only one case."""
-    cases, failed = [], []
+    cases = []
+    failed: list[Term] = []
     while value.op == "ite":
         condition = _given(failed, value.args[0])
         if condition is TRUE:

@@ -17,7 +17,7 @@ from hpilot.logic.operators import OPERATORS
 from hpilot.logic.problem import Clause
 from hpilot.logic.system import System
 from hpilot.logic.terms import QUANTIFIERS, Symbol, Term
-from hpilot.logic.values import BOOL, Sort, Value
+from hpilot.logic.values import BOOL, Sort, Value, is_rational
 from hpilot.logic.walk import subterms
 from hpilot.systems.moves import Move, Rule, starts_of
 
@@ -27,6 +27,7 @@ _MOST_SECONDS = 0.6
 _LONGEST_RUN = 100
 _REPAIRS = 25  # of the choices of one move; the first state gets ten times as many
 _LARGEST = 12
+_HUGE = 2**64
 _ELEMENTS = 4
 _NUMBERS = (-2, -1, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 5)
 
@@ -141,7 +142,7 @@ class Simulator:
         deadline = time.process_time() + _MOST_SECONDS
         for _ in range(_RUNS):
             state, length = self._after(self._starts, {}, 10 * _REPAIRS), 0
-            while state is not None and length < _LONGEST_RUN:
+            while state is not None and length < _LONGEST_RUN and _is_modest(state):
                 checkpoint()
                 found.append(state)
                 state, length = self._after(self._actions, state, _REPAIRS), length + 1
@@ -198,6 +199,12 @@ class Simulator:
         if dice > 0.92:
             return int(self._random.choice(self._constants))
         return self._random.randrange(_LARGEST) if dice > 0.8 else small
+
+
+def _is_modest(state: State) -> bool:
+    """A number that is squared in each step would soon fill the memory."""
+    numbers = (value for value in state.values() if is_rational(value))
+    return all(abs(number.numerator) + number.denominator < _HUGE for number in numbers)
 
 
 def _applied(rule: Rule, value: _Compiled, scope: State) -> Value:

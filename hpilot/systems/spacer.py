@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import z3
 
 from hpilot.constraints.oracle import Translation
@@ -57,12 +61,26 @@ def spacer_invariant(system: System) -> list[Term] | None:
             solver.set(f"spacer.{option}", setting)
     try:
         solver.add([translate(_closed(rule, relation)) for rule in rules])
-        if solver.check() != z3.sat:
-            return None
+        with _silenced():
+            if solver.check() != z3.sat:
+                return None
         found = solver.model().eval(translate(reached))
         return operands(_read_back(found.sexpr(), translate), "and")
     except (z3.Z3Exception, Fault):
         return None
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Spacer writes on standard error when one of its own assertions fails."""
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
 
 
 def _closed(rule: Term, relation: Symbol) -> Term:

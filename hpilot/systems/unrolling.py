@@ -82,7 +82,8 @@ class Unrolling:
         last, found = renaming(self.states[-1]), []
         shared: dict[tuple[Sort, int], Symbol] = {}
         for step, clause, *_ in obligations:
-            body, witnesses = last(clause.formula), {}
+            body = last(clause.formula)
+            witnesses: dict[str, Symbol] = {}
             while body.op == "forall":
                 named = {}
                 for bound in body.data:

@@ -11,7 +11,7 @@ from hpilot.backends.fork import Send
 from hpilot.backends.race import Race, Racer, available_cores
 from hpilot.constraints.wording import conjunction_text, is_loc, loc_statements, statement_text
 from hpilot.logic.budget import within
-from hpilot.logic.errors import HpilotError, InternalError
+from hpilot.logic.errors import clipped
 from hpilot.logic.problem import Assertion, Origin
 from hpilot.logic.system import System
 from hpilot.logic.terms import TRUE, Symbol, Term
@@ -87,7 +87,7 @@ class _Verifier:
         self._race = race
         self._jobs = jobs
         self._checker = checker or partial(first_unproved, system, options)
-        self._is_searching = False
+        self._is_searching = self._has_failed = False
 
     def _start(
         self, name: str, share: float, work: Callable[[Send], object], handle: Callable[[Any], None]
@@ -107,16 +107,17 @@ class _Verifier:
             start: obligations[start : start + size] for start in range(0, len(obligations), size)
         }
 
-        def work(start: int, _send: Send) -> int | None:
-            return self._checker(parts[start])
+        def work(start: int, send: Send) -> tuple[int | None, bool]:
+            return self._checker(parts[start], lambda position: send((position, False))), True
 
-        def handle(start: int, unproved: int | None) -> None:
+        def handle(start: int, message: tuple[int | None, bool]) -> None:
+            unproved, is_final = message
             if unproved is None:
                 del parts[start]
                 if not parts:
                     self._conclude_safe(invariant, method)
             elif invariant is self._system.invariants:
-                self._note_failure(parts[start][unproved])
+                self._note_failure(parts[start][unproved], is_final)
 
         for start in parts:
             self._start("check", _SHARE_OF_A_CHECK, partial(work, start), partial(handle, start))
@@ -129,14 +130,19 @@ class _Verifier:
         result.verdict, result.method, result.invariant = "safe", method, Invariant(text, smtlib)
         result.clauses, result.failure, result.run = invariant, None, None
 
-    def _note_failure(self, obligation: Obligation) -> None:
+    def _note_failure(self, obligation: Obligation, is_final: bool) -> None:
+        """One that is still being worked on counts if the time runs out."""
+
         def handle(run: Trace | None) -> None:
             self.result.run = run
 
-        if self.result.failure is None:
-            step, clause = obligation.step, obligation.clause
-            text = statement_text(self._system.background, clause.formula)
-            self.result.failure = Failure(step.name if step else None, text, clause.origin.line)
+        if self._has_failed:
+            return
+        step, clause = obligation.step, obligation.clause
+        text = statement_text(self._system.background, clause.formula)
+        self.result.failure = Failure(step.name if step else None, text, clause.origin.line)
+        self._has_failed = is_final
+        if is_final:
             work = partial(failing_step, self._system, obligation, self._options)
             self.search()
             self._start("failing step", 1, lambda _: work(), handle)
@@ -164,13 +170,14 @@ class _Verifier:
             result.safe_steps = message
 
     def explain(self) -> None:
-        """Raises the error of a racer, since it may have cost the verdict. Spacer may crash."""
+        """Raises an error of the check, which may have cost the verdict. A search is a gamble, and
+        Spacer is known to crash."""
         for racer, name in self.names.items():
-            error = racer.error
-            died = isinstance(error, InternalError) and name == "spacer"
-            is_fault = isinstance(error, HpilotError) or name in ("check", "unrolling")
-            if error is not None and is_fault and not died:
-                raise error
+            if racer.error is not None and name == "check":
+                raise racer.error
+            if racer.error is not None and name != "spacer":
+                why = clipped(f"{type(racer.error).__name__}: {racer.error}")
+                self.result.warnings.append(f"{self.result.file}: warning: {name} failed: {why}")
         result, failure = self.result, self.result.failure
         if failure is None:
             why = "the invariant could not be checked"

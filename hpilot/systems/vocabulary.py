@@ -55,7 +55,7 @@ class Vocabulary:
 
     def _stride_of(self, symbol: Symbol) -> int:
         sums = map(Linear.of, self._values(symbol) if symbol.sort.numeric else ())
-        return math.gcd(*(math.ceil(abs(s.offset)) for s in sums if s.atoms == {symbol(): 1}))
+        return math.gcd(*(s.offset.numerator for s in sums if s.atoms == {symbol(): 1}))
 
     def _join(self, symbols: Sequence[Symbol]) -> None:
         kind = set(symbols).union(*(self._kinds.get(symbol, ()) for symbol in symbols))
