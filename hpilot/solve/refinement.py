@@ -55,8 +55,8 @@ class Refinement:
             outcome = judge(reduction, ground, self._workspace)
             if outcome.verdict != Verdict.UNKNOWN:
                 return outcome
-        if (outcome := self._with_conditions_assumed()) is not None:
-            return outcome
+        if (satisfied := self._with_conditions_assumed()) is not None:
+            return satisfied
         # Base axioms that were left quantified are refined like the rest.
         ground_only = (
             self._settings._replace(quantifiers=False) if self._start.base else self._settings
