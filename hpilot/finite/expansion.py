@@ -16,7 +16,7 @@ from hpilot.backends.features import Features
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Channel, Stop, Verdict
 from hpilot.backends.runner import Meter, command_of
-from hpilot.backends.smt.dialogue import read_verdict
+from hpilot.backends.smt.dialogue import END_OF_REQUEST, read_reply, read_verdict
 from hpilot.backends.smt.printer import Printer
 from hpilot.backends.smt.provers import SmtProver
 from hpilot.backends.smt.replies import read_values
@@ -29,7 +29,6 @@ from hpilot.logic.values import BOOL, Sort, Value
 Range = Callable[[Sort], Sequence[Term]]
 
 MOST_INSTANCES = 3_000_000  # beyond this a prover would need gigabytes
-_END = "end of reply"
 
 
 class Expander(Printer):
@@ -79,7 +78,7 @@ class Expansion:
         answer = read_verdict(self._channel)
         if answer.verdict == Verdict.UNKNOWN:
             raise Ended(answer.stop, answer.detail)
-        self._reply()
+        read_reply(self._channel)
         return answer.verdict == Verdict.SAT
 
     def allows(self, formula: Term) -> bool:
@@ -93,25 +92,20 @@ class Expansion:
     def unsat_core(self) -> list[Term]:
         """The assumed formulas that the refutation used."""
         self._send("(get-unsat-core)")
-        used = set(self._reply().strip("() \n").split())
+        used = set(read_reply(self._channel).strip("() \n").split())
         return [formula for label, formula in self._assumed.items() if label in used]
 
     def values(self, wanted: Sequence[Term]) -> dict[Term, Value]:
         """Elements are numbered in the order in which they first occur."""
         self._send(f"(get-value ({' '.join(map(self._printer.text, wanted))}))")
+        reply = read_reply(self._channel)
         try:
-            return read_values(self._reply(), wanted, self._prover.exact_decimals, self._printer)
+            return read_values(reply, wanted, self._prover.exact_decimals, self._printer)
         except ValueError as error:
             raise Ended(Stop.FINISHED, f"gave no exact model ({error})") from None
 
     def _send(self, command: str) -> None:
-        self._channel.send(f'{self._printer.take()}{command}\n(echo "{_END}")\n')
-
-    def _reply(self) -> str:
-        lines = []
-        while (line := self._channel.read_line()).strip('" ') != _END:
-            lines.append(line)
-        return "\n".join(lines)
+        self._channel.send(f"{self._printer.take()}{command}\n{END_OF_REQUEST}")
 
 
 class Engine(NamedTuple):

@@ -35,7 +35,16 @@ from hpilot.logic.terms import (
     copy_of,
 )
 from hpilot.logic.values import BOOL, Sort
-from hpilot.logic.walk import Recursion, deeper, each, is_open, open_subterms, subterms, unwind
+from hpilot.logic.walk import (
+    Recursion,
+    deeper,
+    each,
+    is_open,
+    open_subterms,
+    operands,
+    subterms,
+    unwind,
+)
 
 MAX_UNRENAMED_CLAUSES = 100_000
 _RENAME_ABOVE = 32
@@ -91,12 +100,12 @@ class Clausifier:
         if op == "not":
             return (yield from deeper(self._split(formula.args[0], not positive)))
         if op in ("and", "or") and (op == "and") == positive:
-            parts = yield each(self._split(part, positive) for part in _operands(formula))
+            parts = yield each(self._split(part, positive) for part in operands(formula, op))
             return list(dict.fromkeys(itertools.chain.from_iterable(parts)))
         if not (self._thorough or is_open(formula)):
             return _literal(formula, positive)
         if op in ("and", "or"):
-            return (yield from deeper(self._disjunction(_operands(formula), positive)))
+            return (yield from deeper(self._disjunction(operands(formula, op), positive)))
         if op in QUANTIFIERS:
             return (yield from deeper(self._quantifier(formula, positive)))
         if op == "ite" or (op == "=" and formula.args[0].sort == BOOL):
@@ -105,36 +114,36 @@ class Clausifier:
             return (yield from deeper(self._split(_by_cases(positive, *cases), True)))
         return (yield from deeper(self._atom(formula, positive)))
 
-    def _disjunction(self, operands: list[Term], positive: bool) -> Recursion[_Clauses]:
-        parts: list[_Clauses] = yield each(self._split(part, positive) for part in operands)
+    def _disjunction(self, disjuncts: list[Term], positive: bool) -> Recursion[_Clauses]:
+        parts: list[_Clauses] = yield each(self._split(part, positive) for part in disjuncts)
         if not all(parts):
             return []
         size = math.prod(map(len, parts))
         for index in sorted(range(len(parts)), key=lambda n: -len(parts[n])):
             if self._rename and size > _RENAME_ABOVE:
                 size //= len(parts[index])
-                parts[index] = self._abbreviate(operands[index], positive, parts[index])
+                parts[index] = self._abbreviate(disjuncts[index], positive, parts[index])
         if size > MAX_UNRENAMED_CLAUSES:
             raise InputError.of(
                 f"the formula on line {self._line} has over {MAX_UNRENAMED_CLAUSES:,} clauses",
                 hint="`-renameSubformulas true` avoids this, unless the formula is over pointers",
             )
         clauses = []
-        for choice in itertools.product(*self._kept_apart(operands, parts)):
+        for choice in itertools.product(*self._kept_apart(disjuncts, parts)):
             checkpoint()
             literals = dict.fromkeys(itertools.chain.from_iterable(choice))
             if not any(part.op == "not" and part.args[0] in literals for part in literals):
                 clauses.append(tuple(literals))
         return clauses
 
-    def _kept_apart(self, operands: list[Term], parts: list[_Clauses]) -> list[_Clauses]:
+    def _kept_apart(self, disjuncts: list[Term], parts: list[_Clauses]) -> list[_Clauses]:
         """Two disjuncts that share a quantified subformula must not share its variables."""
         seen: set[Term] = set()
         apart = []
-        for operand, clauses in zip(operands, parts, strict=True):
-            if operand.quantified:
+        for disjunct, clauses in zip(disjuncts, parts, strict=True):
+            if disjunct.quantified:
                 inner = {v for clause in clauses for part in clause for v in part.free}
-                inner -= operand.free
+                inner -= disjunct.free
                 if clash := {v: copy_of(v) for v in by_age(inner & seen)}:
                     clauses = [tuple(substitute(part, clash) for part in c) for c in clauses]
                 seen |= inner
@@ -204,11 +213,6 @@ def _definition(name: Term, binder: Term) -> Term:
     if binder.op != "lambda":
         return equal(name, binder)
     return forall(binder.data, equal(build("select", (name, *binder.data)), binder.args[0]))
-
-
-def _operands(formula: Term) -> list[Term]:
-    nested = subterms([formula], lambda term: term.op == formula.op)
-    return [term for term in nested if term.op != formula.op]
 
 
 def _by_cases(positive: bool, condition: Term, then: Term, otherwise: Term) -> Term:
