@@ -7,9 +7,9 @@ import math
 from hpilot.logic import sexpr
 from hpilot.z3_command.commands import Command, own_command
 from hpilot.z3_command.z3_process import is_refusal
+from hpilot.z3py.limits import NO_LIMIT
 
 _WITHOUT_EFFECT = ("echo", "eval", "labels", "simplify", "display", "apply", "help", "help-tactic")
-_NO_LIMIT = 2**32 - 1
 # Z3's `sat` is in doubt only where one of these occurs. Our reader then tells if it is.
 _MISLEADING = ("define-fun-rec", "define-funs-rec", "transitive-closure", "-order ")
 _PUSH = own_command("(push 1)")
@@ -129,7 +129,7 @@ class History:
         """The least of these parameters that is set, or infinity."""
         values = [self.parameters.get(name, "") for name in names]
         numbers = [int(value) for value in values if value.isdecimal()]
-        return min((number for number in numbers if 0 < number < _NO_LIMIT), default=math.inf)
+        return min((number for number in numbers if 0 < number < NO_LIMIT), default=math.inf)
 
 
 def _levels(command: Command) -> int:

@@ -13,6 +13,7 @@ from hpilot.z3_command.commands import Command, own_command
 from hpilot.z3_command.history import History
 from hpilot.z3_command.invocation import Invocation
 from hpilot.z3_command.z3_process import Z3Process
+from hpilot.z3py.limits import OUT_OF_RESOURCES, RLIMIT_PER_SECOND
 
 if TYPE_CHECKING:
     from hpilot.logic.problem import Problem
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 HEAD_START = 0.1  # seconds; most checks end by then, and cost us nothing
 _LONGEST_WAIT_FOR_A_PROOF = 10.0  # seconds, where the client sets no limit
 _TIME_TO_REPLY = 0.3  # seconds before `-T:` ends the run
-_RLIMIT_PER_SECOND = 1_000_000  # about what Z3 spends
-_OUT_OF_RESOURCES = ("timeout", "canceled", "resource", "memory", "memout", "interrupted")
 
 
 class _Decided(Exception):
@@ -138,11 +137,11 @@ class Race:
     def _limit_what_follows(self) -> None:
         if self.z3_verdict == "unknown":
             [reason] = self._z3.ask(own_command("(get-info :reason-unknown)"))
-            if any(word in reason for word in _OUT_OF_RESOURCES):
+            if any(word in reason for word in OUT_OF_RESOURCES):
                 self._deadline = -math.inf
         self._deadline = min(
             self._deadline,
-            self._started + self._history.limit("rlimit") / _RLIMIT_PER_SECOND,
+            self._started + self._history.limit("rlimit") / RLIMIT_PER_SECOND,
             time.monotonic() + self._invocation.patience,
         )
 

@@ -14,15 +14,13 @@ import z3
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import InputError
 from hpilot.logic.problem import RECURSION_MAY_NOT_END, Problem
+from hpilot.z3py.limits import NO_LIMIT, OUT_OF_RESOURCES, RLIMIT_PER_SECOND
 
 if TYPE_CHECKING:
     from hpilot.solve.result import Result
     from hpilot.z3py.formulas import Formulas
 
 _HEAD_START = 0.1  # seconds; most checks end by then, and cost no more than with Z3 alone
-_RLIMIT_PER_SECOND = 1_000_000  # about what Z3 spends
-_NO_LIMIT = 2**32 - 1
-_OUT_OF_RESOURCES = ("timeout", "canceled", "resource", "memory", "memout", "interrupted")
 # Z3 says `sat` without having checked all that these mean.
 _MISLEADING = (
     z3.Z3_OP_RECURSIVE,
@@ -61,7 +59,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
             return verdict
         if verdict == z3.unsat or (verdict == z3.sat and not self._may_be_misled()):
             return verdict
-        deadline = min(deadline, started + self._limit("rlimit") / _RLIMIT_PER_SECOND)
+        deadline = min(deadline, started + self._limit("rlimit") / RLIMIT_PER_SECOND)
         answer = self._ask_hpilot(assumptions, deadline, z3_said_sat=verdict == z3.sat)
         has_time = time.monotonic() < deadline and not self._interrupted
         if was_cut_short and has_time and (answer is None or not answer.says_something):
@@ -111,10 +109,10 @@ class Solver(z3.Solver):  # type: ignore[misc]
 
     def _limit(self, name: str) -> float:
         value = self._limits[name] if name in self._limits else int(z3.get_param(name))
-        return value if 0 < value < _NO_LIMIT else math.inf
+        return value if 0 < value < NO_LIMIT else math.inf
 
     def _tell_z3(self, seconds: float) -> None:
-        milliseconds = round(min(max(1, seconds * 1000), _NO_LIMIT))
+        milliseconds = round(min(max(1, seconds * 1000), NO_LIMIT))
         if milliseconds != self._z3_timeout:
             super().set(timeout=milliseconds)
             self._z3_timeout = milliseconds
@@ -126,7 +124,7 @@ class Solver(z3.Solver):  # type: ignore[misc]
 
     def _is_out_of_resources(self) -> bool:
         reason = super().reason_unknown()
-        return self._interrupted or any(word in reason for word in _OUT_OF_RESOURCES)
+        return self._interrupted or any(word in reason for word in OUT_OF_RESOURCES)
 
     def _ended_by_head_start(self, started: float, deadline: float) -> bool:
         in_time = started + 0.9 * _HEAD_START < time.monotonic() < deadline
