@@ -31,7 +31,6 @@ class Features(NamedTuple):
     ints: bool = False
     reals: bool = False
     nonlinear: bool = False
-    rounding: bool = False
     arrays: bool = False
     datatypes: bool = False
     bit_vectors: bool = False
@@ -54,7 +53,7 @@ class Features(NamedTuple):
 
 def features_of(formulas: Iterable[Term]) -> Features:
     used: set[Sort] = set()
-    quantifiers = functions = nonlinear = rounding = other_theories = z3_arrays = constant = False
+    quantifiers = functions = nonlinear = other_theories = z3_arrays = constant = False
     for term in subterms(formulas):
         used.add(term.sort)
         op = term.op
@@ -63,8 +62,6 @@ def features_of(formulas: Iterable[Term]) -> Features:
         elif op in BINDERS:
             quantifiers = True
             z3_arrays |= op == "lambda"
-        elif op in ("div", "mod", "to_int"):
-            rounding = True
         elif op == "theory":
             other_theories |= not _STANDARD_ON_BITS.fullmatch(term.data.name)
         elif op == "const":
@@ -82,7 +79,6 @@ def features_of(formulas: Iterable[Term]) -> Features:
         INT in sorts,
         REAL in sorts,
         nonlinear,
-        rounding,
         arrays=any(sort.is_array for sort in sorts),
         datatypes=any(sort.declaration for sort in sorts),
         bit_vectors=any(sort.is_bit_vector for sort in sorts),
