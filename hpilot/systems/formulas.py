@@ -8,12 +8,7 @@ from hpilot.logic.build import Rewriter, equal, forall
 from hpilot.logic.problem import Assertion
 from hpilot.logic.structure import parameters_for
 from hpilot.logic.terms import Symbol, Term
-from hpilot.logic.walk import subterms
-
-
-def operands(formula: Term, op: str) -> list[Term]:
-    """Those of a nest of `and`s, or of `or`s."""
-    return [term for term in subterms([formula], lambda term: term.op == op) if term.op != op]
+from hpilot.logic.walk import operands
 
 
 def conjuncts(assertions: Iterable[Assertion]) -> list[Assertion]:

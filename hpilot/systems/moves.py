@@ -21,10 +21,10 @@ from hpilot.logic.structure import parameters_for
 from hpilot.logic.system import System
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, variable
 from hpilot.logic.values import BOOL, INT
-from hpilot.logic.walk import subterms, symbols_of
+from hpilot.logic.walk import operands, subterms, symbols_of
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.preprocess.equations import eliminate_fixed_variables, solve_for
-from hpilot.systems.formulas import operands, renaming, rewritten
+from hpilot.systems.formulas import renaming, rewritten
 from hpilot.systems.obligations import step_assertions
 
 _MOST_MOVES = 200  # of one step

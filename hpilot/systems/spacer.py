@@ -15,11 +15,11 @@ from hpilot.logic.problem import Assertion
 from hpilot.logic.system import System
 from hpilot.logic.terms import FALSE, Symbol, Term, variable
 from hpilot.logic.values import BOOL
-from hpilot.logic.walk import symbols_of
+from hpilot.logic.walk import operands, symbols_of
 from hpilot.preprocess.clausify import Clausifier
 from hpilot.syntax.smtlib.terms import TermReader
 from hpilot.syntax.source import Fault
-from hpilot.systems.formulas import operands, renaming
+from hpilot.systems.formulas import renaming
 from hpilot.systems.obligations import step_assertions
 from hpilot.systems.variants import assertions_of, has_quantified_runs
 

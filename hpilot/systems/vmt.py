@@ -9,11 +9,10 @@ from hpilot.logic.problem import Assertion, Problem
 from hpilot.logic.system import Step, System
 from hpilot.logic.terms import TRUE, Symbol, Term
 from hpilot.logic.values import BOOL
-from hpilot.logic.walk import symbols_of
+from hpilot.logic.walk import operands, symbols_of
 from hpilot.syntax.smtlib.forms import Form, fault, name_of
 from hpilot.syntax.smtlib.script import Script, malformed
 from hpilot.syntax.source import MAX_NESTING, Fault, Source, did_you_mean
-from hpilot.systems.formulas import operands
 
 _ROLES = (":init", ":trans", ":invar-property")
 _LEFT_OUT = (":live-property", ":ltl-property", ":ltlf-property")
