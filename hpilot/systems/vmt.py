@@ -17,6 +17,7 @@ from hpilot.syntax.source import MAX_NESTING, Fault, Source, did_you_mean
 _ROLES = (":init", ":trans", ":invar-property")
 _LEFT_OUT = (":live-property", ":ltl-property", ":ltlf-property")
 _KNOWN = (":next", *_ROLES, *_LEFT_OUT)
+_HARMLESS = (":named", ":pattern", ":weight", ":qid", ":skolemid")
 _CONTROL = ("push", "pop", "reset", "reset-assertions")
 
 
@@ -93,7 +94,8 @@ class _Reader:
             elif keyword in _LEFT_OUT:
                 message = f"`{keyword}` is left out: only invariants are verified"
                 self._source.warn(fault(keyword, message))
-            elif hint := did_you_mean(keyword, _KNOWN):
+            elif keyword not in _HARMLESS:
+                hint = did_you_mean(keyword, _KNOWN, "the definition plays no part by itself")
                 self._source.warn(fault(keyword, f"`{keyword}` has no meaning here", hint))
 
     def _take(self, role: Form, value: Form, term: Term, command: Form) -> None:

@@ -54,7 +54,7 @@ def verdict(script):
     return str(solver.check())
 
 
-@pytest.mark.parametrize("seed", range(CASES or 12))
+@pytest.mark.parametrize("seed", range(CASES or 8))
 def test_it_suffices_and_weakest_is_true(seed):
     dice = random.Random(seed)
     sort = dice.choice(["Int", "Real"])

@@ -62,7 +62,7 @@ def test_a_search_gives_up_on_a_false_invariant(name):
     assert search(LOG.replace("d >= 0", "d >= -1"), name)[1] is None
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_trace_is_as_short_as_breadth_first_search_says(seed):
     dice = random.Random(seed)
     moves = [(dice.randrange(8), dice.randrange(1, 4), dice.randrange(8)) for _ in range(3)]

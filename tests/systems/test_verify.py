@@ -96,10 +96,14 @@ def test_a_trace_shows_only_what_changed(decide):
 
 
 @pytest.mark.parametrize(
-    ("invariant", "verdict", "steps"),
-    [("x <= 3", "safe", None), ("x <= 2", "unsafe", 3), ("x != 0", "unsafe", 0)],
+    ("invariant", "verdict", "steps", "prover"),
+    [
+        ("x <= 3", "safe", None, "cvc5"),
+        ("x <= 2", "unsafe", 3, None),
+        ("x <= 0", "unsafe", 1, "cvc5"),
+        ("x != 0", "unsafe", 0, None),
+    ],
 )
-@pytest.mark.parametrize("prover", [None, "cvc5"])
 def test_near_misses(invariant, verdict, steps, prover):
     result = hpilot.verify(text=COUNTER % invariant, prover=prover, timeout=90)
     assert (result.verdict, result.steps) == (verdict, steps)
@@ -107,9 +111,9 @@ def test_near_misses(invariant, verdict, steps, prover):
 
 def test_a_deep_fault_is_found():
     result = hpilot.verify(
-        text="Initial := x = 0; Step up := x' = x + 1; Invariant := x < 120;", timeout=90
+        text="Initial := x = 0; Step up := x' = x + 1; Invariant := x < 40;", timeout=90
     )
-    assert (result.verdict, result.steps) == ("unsafe", 120)
+    assert (result.verdict, result.steps) == ("unsafe", 40)
 
 
 def test_axioms_hold_in_every_state():

@@ -82,6 +82,8 @@ def test_faults_have_their_places(old, new, message):
 def test_a_misspelt_attribute_is_not_passed_over():
     (warning,) = read(COUNTER.replace(":init", ":inits")).background.warnings
     assert warning.hint == "did you mean `:init`?"
+    (warning,) = read(COUNTER + "(define-fun a () Bool (! true :global true))").background.warnings
+    assert warning.message == "`:global` has no meaning here"
 
 
 @needs_shared
