@@ -12,7 +12,7 @@ from typing import NamedTuple
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.ground_terms import GroundTerms
 from hpilot.locality.support.intervals import LEFT, RIGHT, End, Interval, interval_of
-from hpilot.locality.support.shapes import has_distinct_variables, mentions, patterns_of
+from hpilot.locality.support.shapes import mentions, patterns_of
 from hpilot.logic.build import (
     all_equal,
     build,
@@ -29,7 +29,7 @@ from hpilot.logic.problem import Clause, origins_of
 from hpilot.logic.structure import Definition, Structure, Table, parameters_for
 from hpilot.logic.terms import Symbol, Term, constant
 from hpilot.logic.values import BOOL, INT
-from hpilot.logic.walk import subterms
+from hpilot.logic.walk import has_distinct_variables, subterms
 from hpilot.preprocess.equations import solve_for
 
 

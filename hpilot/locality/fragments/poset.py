@@ -11,12 +11,13 @@ from collections.abc import Sequence
 
 from hpilot.locality.fragment import Block, Fragment, Misfit, Schema
 from hpilot.locality.support.ground_terms import GroundTerms
-from hpilot.locality.support.shapes import has_distinct_variables, literal_key
+from hpilot.locality.support.shapes import literal_key
 from hpilot.logic.build import equal, negate
 from hpilot.logic.problem import Clause
 from hpilot.logic.structure import Definition, Structure, parameters_for
 from hpilot.logic.terms import FALSE, Symbol, Term
 from hpilot.logic.values import BOOL, Element, Sort
+from hpilot.logic.walk import has_distinct_variables
 
 _LARGEST_TABLE = 40_000
 

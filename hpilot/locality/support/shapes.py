@@ -11,7 +11,7 @@ from hpilot.logic.linear import Comparison
 from hpilot.logic.problem import Clause
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term
 from hpilot.logic.values import BOOL
-from hpilot.logic.walk import is_open, subterms
+from hpilot.logic.walk import has_distinct_variables, is_open, subterms
 
 
 class Bound(NamedTuple):
@@ -49,10 +49,6 @@ def mentions(term: Term, *parts: Term) -> bool:
 
 def patterns_of(clause: Clause, function: Symbol) -> list[Term]:
     return [pattern for pattern in clause.patterns if pattern.data is function]
-
-
-def has_distinct_variables(pattern: Term) -> bool:
-    return all(a.op == "var" for a in pattern.args) and len(set(pattern.args)) == len(pattern.args)
 
 
 def as_bound(clause: Clause, value: Term) -> Bound | None:
