@@ -163,9 +163,8 @@ def test_a_model_with_no_finite_description_says_so():
 
 
 def test_a_checked_model_decides_outside_the_fragments():
-    result = hpilot.solve(
-        problem("real", f"{STRICT}; x < f(f(x))", "f(0) = 2; f(1) = 5"), check=True
-    )
+    above = problem("int", f"{ONE_TO_ONE}; x < f(x)", "f(0) = 5")
+    result = hpilot.solve(above, check=True, direct=False, timeout=60)
     assert (result.verdict, result.justification) == ("sat", "checked-model")
 
 
