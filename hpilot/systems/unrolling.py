@@ -71,7 +71,7 @@ class Unrolling:
             assertions += [
                 part._replace(formula=implies([is_taken], part.formula)) for part in parts
             ]
-        axioms = rewritten(system.background.assertions, renaming(after))
+        axioms = rewritten(system.background.assertions, renaming(after | self.inputs[-1]))
         assertions += [axiom for axiom in conjuncts(axioms) if axiom not in self.assertions]
         self.assertions += assertions
         return assertions

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from contextlib import suppress
 
 import pytest
 
@@ -82,3 +83,18 @@ def test_a_trace_is_as_short_as_breadth_first_search_says(seed):
     with within(90).active():
         trace = shortest_trace(system, Options(), lambda _: None)
     assert len(trace.states) - 1 == reached[target]
+
+
+@pytest.mark.parametrize(("limit", "has_trace"), [(9, True), (10, False)])
+def test_the_inputs_of_a_run_keep_to_the_interval(limit, has_trace):
+    text = f"""Interval := 0 <= x <= 10; Initial := a = 0; b = 0; Invariant := b = 0;
+    Step once(v) := a' = a; b' = if v > {limit} then 1 else a;"""
+
+    def give_up_after_a_step(length):
+        if length:
+            raise LookupError
+
+    system, trace = read_system(Source(text, "system")), None
+    with within(90).active(), suppress(LookupError):
+        trace = shortest_trace(system, Options(racers=1), give_up_after_a_step)
+    assert (trace is not None) == has_trace
