@@ -47,12 +47,13 @@ def _attributes(body: Form) -> Iterator[tuple[Form, Form]]:
         body = body[1 if body[0] == "!" else 2]
 
 
-def _constant_definitions(problem: Problem) -> set[Symbol]:
-    """The recursive functions, unless one of them mentions a declared symbol."""
-    recursive = set(problem.recursive)
-    used = (set(symbols_of([formula])) for formula in problem.formulas)
-    about = (symbol for symbols in used if symbols & recursive for symbol in symbols)
-    return recursive if all(s in recursive or s.hidden for s in about) else set()
+def _rigid_functions(problem: Problem) -> set[Symbol]:
+    """The recursive functions that are the same in every state, since they read nothing of it."""
+    mentions = [{s for s in symbols_of([formula]) if not s.hidden} for formula in problem.formulas]
+    rigid = set(problem.recursive)
+    while varying := [used for used in mentions if used & rigid and not used <= rigid]:
+        rigid.difference_update(*varying)
+    return rigid
 
 
 class _Reader:
@@ -132,7 +133,7 @@ class _Reader:
             source.report(Fault(f"the system has no `{role}`", len(source.text.rstrip()), 0, hint))
         about_states = self._about_states([*axioms, *initial, *invariants], state)
         source.stop_on_errors()
-        paired = {*state, *state.values(), *_constant_definitions(problem)}
+        paired = {*state, *state.values(), *_rigid_functions(problem)}
         # An input that a state's formulas mention has a value in each state, and any in the next.
         # So has a recursive function of the state, which its definition then ties down.
         for symbol in (s for s in symbols if s in about_states and s not in paired):

@@ -166,15 +166,6 @@ def test_in_vmt_a_parameter_is_a_frozen_symbol_or_an_input():
         hpilot.verify(text=TANK, constrain="level")
 
 
-def test_a_recursive_function_of_the_state_changes_with_it():
-    text = """(declare-fun x () Int) (declare-fun y () Int) (define-fun .x () Int (! x :next y))
-    (define-fun-rec plus ((n Int)) Int (ite (<= n 0) x (+ 1 (plus (- n 1)))))
-    (define-fun .init () Bool (! (= x 0) :init true))
-    (define-fun .trans () Bool (! (= y (+ x 1)) :trans true))
-    (define-fun .p () Bool (! (<= (plus 0) 0) :invar-property 0))"""
-    assert hpilot.verify(text=text, timeout=1).verdict != "safe"
-
-
 def test_a_folder_of_systems_is_a_batch(cli, tmp_path):
     (tmp_path / "tank.vmt").write_text(TANK)
     (tmp_path / "counter.loc").write_text(COUNTER % "x <= 3")

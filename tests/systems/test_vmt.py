@@ -54,6 +54,13 @@ def test_a_disjunction_of_definitions_names_the_steps():
     assert [step.name for step in system.steps] == ["up", "reset"]
 
 
+def test_a_recursive_function_that_reads_the_state_changes_with_it():
+    definitions = """(define-fun-rec now ((n Int)) Int (ite (<= n 0) x (now (- n 1))))
+    (define-fun-rec zero ((n Int)) Int (ite (<= n 0) 0 (zero (- n 1))))"""
+    system = read(COUNTER + definitions)
+    assert (names(system.state), names(system.parameters)) == (["x", "now"], ["zero"])
+
+
 def test_an_input_in_the_property_has_a_value_in_each_state():
     assert names(read(COUNTER.replace("(>= x 0)", "(>= x d)")).state) == ["x", "d"]
 
