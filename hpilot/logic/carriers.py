@@ -97,7 +97,10 @@ class Carriers:
 
     def conditions(self, symbols: Iterable[Symbol]) -> list[Term]:
         """That no sort is empty, and that no function leads out of its sort."""
-        some = [variable("x", sort) for sort in self.members]
+        symbols = list(symbols)
+        # A constant shows that its sort is not empty, and spares a prover the search for a member.
+        inhabited = {symbol.sort for symbol in symbols if not symbol.domain}
+        some = [variable("x", sort) for sort in self.members if sort not in inhabited]
         found = [exists([self(x)], conjoin(self.guards([x]))) for x in some]
         for symbol in (symbol for symbol in symbols if symbol.sort in self.members):
             point = [variable("x", sort) for sort in symbol.domain]
