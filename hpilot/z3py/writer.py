@@ -204,7 +204,13 @@ class Writer:
             return []
         if kind == z3.Z3_OP_BV2INT or not z3.Z3_get_decl_num_parameters(self._ref, function.ast):
             return []
-        return list(function.params())[: 1 if kind == z3.Z3_OP_DT_RECOGNISER else None]
+        # Z3 also keeps there the sort of a union, and the name of a tester. Neither is written.
+        indices = [
+            index
+            for index in function.params()
+            if not isinstance(index, z3.AstRef) or isinstance(index, z3.FuncDeclRef)
+        ]
+        return indices[:1] if kind == z3.Z3_OP_DT_RECOGNISER else indices
 
     def _add_body(self, function: z3.FuncDeclRef, definitions: dict[int, z3.ExprRef]) -> None:
         body = definitions.get(function.ast.value)

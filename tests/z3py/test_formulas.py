@@ -43,7 +43,8 @@ def elements():
 
 def sets():
     s, t = z3.Consts("s t", z3.SetSort(IntSort()))
-    return [s == z3.SetAdd(z3.EmptySet(IntSort()), 2), z3.IsMember(x, s), z3.IsSubset(s, t)]
+    mixed = z3.SetIntersect(z3.SetUnion(s, t), z3.SetComplement(z3.SetDifference(s, t)))
+    return [s == z3.SetAdd(z3.EmptySet(IntSort()), 2), z3.IsMember(x, mixed), z3.IsSubset(s, t)]
 
 
 def shared():
