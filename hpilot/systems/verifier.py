@@ -15,6 +15,7 @@ from hpilot.logic.errors import clipped
 from hpilot.logic.problem import Assertion, Origin
 from hpilot.logic.system import System
 from hpilot.logic.terms import TRUE, Symbol, Term
+from hpilot.logic.walk import symbols_of
 from hpilot.solve.options import EXTRA_SECONDS, Options
 from hpilot.solve.threads import prepare_to_fork
 from hpilot.systems.checking import Checker, first_unproved
@@ -157,9 +158,12 @@ class _Verifier:
         self._start("unrolling", _SHARE_OF_UNROLLING, unroll, self._unrolled)
 
     def _proposed(self, method: str, statements: list[Term] | None) -> None:
-        if statements is not None:
+        system = self._system
+        # The obligations would take an input in an invariant for a parameter.
+        passing = {*system.inputs, *system.state.values()}
+        if statements is not None and passing.isdisjoint(symbols_of(statements)):
             added = [Assertion(s, Origin(0, method)) for s in statements if s is not TRUE]
-            self.check([*self._system.invariants, *added], method)
+            self.check([*system.invariants, *added], method)
 
     def _unrolled(self, message: int | Trace | None) -> None:
         result = self.result

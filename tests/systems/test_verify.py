@@ -5,7 +5,9 @@ import re
 import pytest
 
 import hpilot
-from hpilot.logic.terms import FALSE
+from hpilot.logic.build import disjoin, equal, less
+from hpilot.logic.terms import FALSE, constant
+from hpilot.logic.values import INT
 from hpilot.systems import verifier
 from hpilot.systems.searches import Search
 from support import ROOT, SHARED, raw
@@ -132,6 +134,19 @@ def test_a_wrong_proposal_is_not_believed(monkeypatch):
     monkeypatch.setattr(verifier, "searches_for", lambda *_: [Search("liar", 9, lambda: [FALSE])])
     monkeypatch.setattr(verifier, "shortest_trace", lambda *_: None)
     assert hpilot.verify(text=COUNTER % "x <= 2", timeout=90).verdict == "unknown"
+
+
+def test_a_proposal_about_an_input_is_not_believed(monkeypatch):
+    def about_the_input(system, _):
+        (x, _), (v,) = sorted(system.state, key=str), system.inputs
+        sign = equal(less(constant(0, INT), v()), less(constant(0, INT), x()))
+        return [Search("liar", 9, lambda: [disjoin([equal(x(), constant(0, INT)), sign])])]
+
+    monkeypatch.setattr(verifier, "searches_for", about_the_input)
+    monkeypatch.setattr(verifier, "shortest_trace", lambda *_: None)
+    text = """Initial := x = 0; y = 0; Invariant := y = 0;
+    Step go(v) := v != 0; x' = v; y' = if AND(x > 0, v < 0) then 1 else y;"""
+    assert hpilot.verify(text=text, timeout=90).verdict == "unknown"
 
 
 def test_unknown_names_the_step_and_the_clause_and_shows_two_states(decide, monkeypatch):
