@@ -71,18 +71,12 @@ class Guesser:
         """One that holds in the model, and that has some literal outside each refuted cube."""
         place = tuple(map(value, self._control))
         at_place = cube_of(itertools.starmap(equal, self._values(place).items()))
-        elsewhere = set(map(opposite, at_place))
+        elsewhere = set(map(_opposite, at_place))
         refuted = [other for other in refuted if elsewhere.isdisjoint(other)]
-        for symbol in (s for s in self._control if s.sort.numeric and place not in self._states):
-            seen = {self._values(other)[symbol] for other in self._states}
-            stray = cube_of(negate(equal(symbol, v)) for v in by_age(seen))
-            if all(map(value, stray)) and stray not in refuted:
-                return stray
         if place not in self._states:
-            is_known = any(set(other) <= set(at_place) for other in refuted)
-            return None if is_known else self._anywhere(at_place, (), refuted)
+            return self._unvisited(at_place, value, refuted)
         own = tuple(t for t in applications(cube) if not t.args and t not in self._control)
-        for broken in (opposite(fact) for fact in self._facts(place, own) if not value(fact)):
+        for broken in (_opposite(fact) for fact in self._facts(place, own) if not value(fact)):
             if not any(broken in other for other in refuted):
                 return self._anywhere(at_place, (broken,), refuted)
         literals = self._abstracted([part for part in cube if part not in at_place], value)
@@ -101,6 +95,16 @@ class Guesser:
         }
         cover = cheapest_cover(rows.all | ((1 << len(refuted)) - 1) << shift, sets, costs)
         return None if cover is None else self._anywhere(at_place, tuple(cover), refuted)
+
+    def _unvisited(self, at_place: Cube, value: Valuation, refuted: Sequence[Cube]) -> Cube | None:
+        """The guess that no run gets there. A number's stray values are excluded all at once."""
+        for symbol in (symbol for symbol in self._control if symbol.sort.numeric):
+            seen = {self._values(place)[symbol] for place in self._states}
+            stray = cube_of(negate(equal(symbol, known)) for known in by_age(seen))
+            if all(map(value, stray)) and stray not in refuted:
+                return stray
+        is_known = any(set(other) <= set(at_place) for other in refuted)
+        return None if is_known else self._anywhere(at_place, (), refuted)
 
     def _anywhere(self, at_place: Cube, rest: Cube, refuted: Sequence[Cube]) -> Cube:
         """The literals of the location that the samples do not call for are left out."""
@@ -178,7 +182,7 @@ class Guesser:
                     yield from _relations(cell, other, value)
 
 
-def opposite(literal: Term) -> Term:
+def _opposite(literal: Term) -> Term:
     return normal_form(negate(literal))
 
 
@@ -206,9 +210,12 @@ def _is_one_cell(literal: Term) -> bool:
 
 def _cost(literal: Term, rows: Rows, is_own: bool) -> float:
     """A literal that seldom holds excludes the samples by chance, unless the cube itself has it.
-    Growing offsets, such as `size <= at + 3`, are the mark of a search that has gone astray."""
+    Growing offsets, such as `size <= at + 3`, are the mark of a search that has gone astray.
+    A disequation about a cell covers two bounds at once."""
     rarity = math.log2((rows.count + 1) / (rows.where(literal).bit_count() + 1))
     sums = (term for term in subterms([literal]) if term.op in ("+", "-"))
     offset = sum(abs(part.data) for s in sums for part in s.args if part.op == "value")
     cost = 1 + 0.05 * rarity if is_own else 1.2 + 0.15 * rarity
+    if literal.op == "not" and any(t.op == "app" and t.args for t in subterms([literal])):
+        cost -= 0.3 * is_own
     return float(cost + 0.2 * min(3, offset) + 2 * _is_one_cell(literal))

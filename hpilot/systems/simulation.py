@@ -134,8 +134,10 @@ class Simulator:
         self._actions = [_Action(move, set(symbols)) for move in moves]
         guards = subterms(clause.body for move in moves for clause in move.guard)
         self._constants = [term.data for term in guards if is_numeral(term)] or [0]
-        # Cells vary widely, so that two of them are seldom equal by chance.
-        self._cells = [*_NUMBERS, *range(-8, 16), *map(int, dict.fromkeys(self._constants))]
+        # Cells vary widely, so that two of them are seldom equal by chance, and they lie on both
+        # sides of each number that a guard compares with.
+        around = {int(number) + step for number in self._constants for step in (-2, -1, 0, 1, 2)}
+        self._cells = [*_NUMBERS, *range(-8, 16), *sorted(around)]
 
     def states(self) -> list[State]:
         found: list[State] = []
