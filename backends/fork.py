@@ -82,9 +82,10 @@ class Fork:
     def ask_to_end(self) -> None:
         """It ends its provers itself, so that none is orphaned and their time is counted."""
         if not self._reaped:
+            # All of them: a prover that was paused before its `exec` does not die with its parent.
+            self.family.resume()
             with suppress(OSError):
                 os.kill(self.pid, signal.SIGTERM)
-                os.kill(self.pid, signal.SIGCONT)
 
     def end(self) -> None:
         if self._reaped:
