@@ -16,7 +16,7 @@ from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.problem import Problem
 from hpilot.logic.stores import as_stores, nested_array
 from hpilot.logic.structure import Case, Definition, Structure, parameters_for
-from hpilot.logic.terms import Symbol, Term, constant, make
+from hpilot.logic.terms import TRUE, Symbol, Term, constant, make
 from hpilot.logic.values import Element, Sort
 from hpilot.logic.walk import applications, subterms, symbols_of
 from hpilot.models.counterexample import Counterexample
@@ -93,21 +93,22 @@ def _readable(valuation: Valuation) -> Iterator[tuple[str, str]]:
     mentioned = {s for symbols in lists if any(map(theory.is_variable, symbols)) for s in symbols}
     mentioned.update(definitions.symbols[theory.written - 1] if theory.written else ())
     reached = definitions.reach(mentioned)
+    calls = applications(theory.formulas[number] for number in theory.hypotheses)
     for original, restored in theory.query.own.items():
         symbol = meaning.symbol(restored)
         if theory.query.is_internal(original) or symbol in theory.library or original.hidden:
             continue
-        if (
-            symbol in reached
-            if definitions.rule(symbol) is None
-            else symbol in mentioned and not symbol.domain
-        ):
+        rule = definitions.rule(symbol)
+        if symbol in reached if rule is None else symbol in mentioned and not symbol.domain:
             parameters = parameters_for(symbol)
             value = symbol(*parameters)
             for parameter in reversed(parameters):
                 value = make("lambda", (value,), (parameter,))
-            with suppress(TooLarge):
-                yield original.name, display.text(exact(value))
+            yield original.name, display.text(exact(value))
+        elif rule is not None and rule.requires is not TRUE:  # it is known only where it is used
+            for call in (call for call in calls if call.data is symbol):
+                point = ", ".join(display.text(exact(argument)) for argument in call.args)
+                yield f"{original.name}({point})", display.text(exact(call))
 
 
 class _Abstraction:

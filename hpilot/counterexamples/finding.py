@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hpilot.counterexamples import export
 from hpilot.counterexamples.encodings import query_of
 from hpilot.counterexamples.query import Statement
 from hpilot.counterexamples.search import SCOPES, Search
+from hpilot.counterexamples.templates import Scope
 from hpilot.counterexamples.theory import Theory
 from hpilot.definitions.oracle import Oracle
 from hpilot.definitions.quantifiers import conjuncts, normaliser
@@ -25,8 +26,10 @@ class Finding(NamedTuple):
     structure: Structure | None = None
 
 
-def findings(problem: Problem, oracle: Oracle) -> Iterator[Finding]:
-    """Each is better than the one before."""
+def findings(
+    problem: Problem, oracle: Oracle, scopes: Sequence[Scope] = SCOPES
+) -> Iterator[Finding]:
+    """Each takes the place of the one before."""
     query = query_of(problem)
     normal = normaliser()
     axioms = [conjuncts(normal(statement.formula)) for statement in query.statements]
@@ -39,9 +42,12 @@ def findings(problem: Problem, oracle: Oracle) -> Iterator[Finding]:
     searches = [Search(Theory(query, shapes, oracle), oracle)]
     if shapes and not query.verifier:
         searches.append(Search(Theory(query, {}, oracle), oracle))
-    for scope in SCOPES:
+    for scope in scopes:
         for search in searches:
             for find in search.finds(scope):
+                if find is None:
+                    yield Finding(None)
+                    continue
                 if find.is_model:
                     shown = export.counterexample_of(problem, find) if query.verifier else None
                     yield Finding(shown, export.model_of(problem, find.valuation))

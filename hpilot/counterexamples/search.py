@@ -125,7 +125,7 @@ class Check:
 
     def _test(self, number: int) -> None:
         valuation = self.valuation
-        tester = SmallScope(valuation.rule, Templates(valuation.scope._replace(is_loose=True)))
+        tester = SmallScope(valuation.rule, Templates(valuation.scope._replace(is_loose=False)))
         try:
             solution = tester.solve([negate(valuation.theory.formulas[number])], self._oracle)
         except NoSmallModel:
@@ -158,12 +158,12 @@ class Search:
         constants = (s for n in theory.hypotheses for s in symbols[n] if theory.is_variable(s))
         self._samples = [symbol() for symbol in dict.fromkeys(constants)]
         self._has_recursed = True
-        self._has_candidate = False
+        self._candidate: Valuation | None = None
         self._size = 0
         self.is_over = False  # no other values could be confirmed any further
 
-    def finds(self, scope: Scope) -> Iterator[Find]:
-        """A candidate comes as soon as it is found, and may be followed by better ones."""
+    def finds(self, scope: Scope) -> Iterator[Find | None]:
+        """A candidate comes at once. A better one may follow, or None to retract it."""
         if scope.size < self._size and not self._has_recursed:
             return  # this scope has only more fuel
         self._size = max(self._size, scope.size)
@@ -185,26 +185,40 @@ class Search:
                 if not (new or check.has_learnt):
                     return
 
-    def _checked(self, check: Check) -> Iterator[Find]:
+    def _checked(self, check: Check) -> Iterator[Find | None]:
         theory, valuation = self._theory, check.valuation
         check.examine(theory.hypotheses, THOROUGH)
         if not valuation.confirmed.issuperset(theory.hypotheses):
             return
-        if theory.query.verifier and not self._has_candidate:
+        if theory.query.verifier and self._candidate is None:
             self._examine_slice(check)
             if check.broken or check.doubtful:
                 return
-            self._has_candidate = True
+            self._candidate = valuation
             yield self._find(valuation)
         if theory.query.is_equivalent:
-            check.examine(range(len(theory.formulas)), _FOR_LEMMAS)
-            if not check.broken:
-                check.prove_by_induction(range(len(theory.formulas)))
-                find = self._find(valuation)
-                self._has_candidate |= not check.doubtful and self._lacks_only_lemmas(find)
-                if find.is_model or self._has_candidate:
-                    yield find
-        self.is_over = self._has_candidate and not check.broken
+            yield from self._checked_in_full(check)
+        self.is_over = self._candidate is not None and not check.broken
+
+    def _checked_in_full(self, check: Check) -> Iterator[Find | None]:
+        theory, valuation = self._theory, check.valuation
+        chosen = {symbol for symbol in valuation.used if theory.is_chosen(symbol)}
+        check.examine(range(len(theory.formulas)), _FOR_LEMMAS)
+        if check.broken:
+            # An axiom about other functions may yet be mended, without harm to the candidate.
+            is_refuted = any(chosen.issuperset(theory.chosen_in([n])) for n in check.broken)
+            if is_refuted and self._candidate is valuation:
+                self._candidate = None
+                yield None
+            return
+        check.prove_by_induction(range(len(theory.formulas)))
+        find = self._find(valuation)
+        is_credible = not check.doubtful and (
+            theory.query.verifier or self._lacks_only_lemmas(find)
+        )
+        if find.is_model or is_credible or self._candidate is valuation:
+            self._candidate = valuation
+            yield find
 
     def _examine_slice(self, check: Check) -> None:
         theory, valuation = self._theory, check.valuation
@@ -223,15 +237,12 @@ class Search:
 
     def _lacks_only_lemmas(self, find: Find) -> bool:
         """Whether a goal is broken, and all that is not confirmed is true or false in any model."""
-        theory, definitions = self._theory, self._theory.definitions
-        used = definitions.reach(
-            s for number in find.unconfirmed for s in definitions.symbols[number]
-        )
+        theory = self._theory
         return (
             theory.query.has_negated_goal
-            and all(definitions.rule(symbol) or theory.is_filler(symbol) for symbol in used)
-            and all(definitions.symbols[number] for number in find.unconfirmed)
-            and not any(map(theory.is_variable, used))
+            and not theory.chosen_in(find.unconfirmed)
+            and all(theory.definitions.symbols[number] for number in find.unconfirmed)
+            and not any(map(theory.is_about_variables, find.unconfirmed))
             and theory.is_exact()
         )
 

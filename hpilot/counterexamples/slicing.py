@@ -28,11 +28,13 @@ def always_relevant(theory: Theory) -> set[int]:
     universal = [n for n in range(theory.written) if theory.formulas[n].op == "forall"]
     about_variables = [n for n in range(theory.written) if theory.is_about_variables(n)]
     first = min(about_variables, default=theory.written - _BEFORE_THE_GOAL)
+    late = {
+        *range(max(0, theory.written - _BEFORE_THE_GOAL), theory.written),
+        *set(range(first, theory.written)).difference(universal[:-_BEFORE_THE_GOAL]),
+    }
     return {
         *about_variables,
-        *range(max(0, theory.written - _BEFORE_THE_GOAL), theory.written),
-        *set(range(first, theory.written)).difference(universal),
-        *(number for number in universal[-_BEFORE_THE_GOAL:] if number >= first - 1),
+        *(number for number in late if all(map(definitions.rule, definitions.symbols[number]))),
         *(number for number in range(theory.written) if not definitions.symbols[number]),
         *(n for n in universal if _limits_a_sort(theory.formulas[n], sorts, theory)),
     }
@@ -59,8 +61,8 @@ def relevant_to(used: Iterable[Symbol], theory: Theory) -> set[int]:
     chosen = [definitions.owners.get(s, s) for s in used if definitions.rule(s) is None]
     for symbol in chosen:  # and the symbols that are defined in terms of those
         for number in definitions.mentions.get(symbol, ()):
-            defined = definitions.defined_by(number)
-            chosen += [other for other in defined if other not in chosen]
-            if not defined and not definitions.is_pointwise(number):
+            # Even a definition may constrain them, where its cases overlap.
+            chosen += [other for other in definitions.defined_by(number) if other not in chosen]
+            if not definitions.is_pointwise(number):
                 found.add(number)
     return found

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from hpilot.counterexamples.query import Query, Statement
 from hpilot.definitions.functions import Definitions
@@ -66,6 +66,16 @@ class Theory:
         """Whether it only gives values that a definition or an operator leaves open."""
         return symbol in self.definitions.fillers or bool(symbol.stands_for)
 
+    def is_chosen(self, symbol: Symbol) -> bool:
+        """Whether the search picks its values, and they matter."""
+        return self.definitions.rule(symbol) is None and not self.is_filler(symbol)
+
+    def chosen_in(self, numbers: Iterable[int]) -> list[Symbol]:
+        """In the statements, or in the definitions that those rest on."""
+        definitions = self.definitions
+        used = definitions.reach(s for number in numbers for s in definitions.symbols[number])
+        return list(filter(self.is_chosen, used))
+
     def _is_hypothesis(self, number: int) -> bool:
         """An axiom is universal and is about a function, the last one declared in it."""
         definitions = self.definitions
@@ -77,8 +87,7 @@ class Theory:
             return self.is_about_variables(number) or not is_of_prelude
         if not symbols or not self.is_variable(max(symbols, key=definitions.age)):
             return False
-        used = definitions.reach(symbols)
-        return any(self.is_variable(s) and definitions.rule(s) is None for s in used)
+        return any(map(self.is_variable, self.chosen_in([number])))
 
     def is_exact(self) -> bool:
         """Whether values that satisfy all the statements make a model of the problem."""

@@ -50,9 +50,13 @@ def call_in(head: Term) -> Term | None:
 
 
 class Readings:
-    """`of` lists them for each symbol. `macros` has the functions that one equation spells out."""
+    """`of` lists them for each symbol. `macros` has the functions that one equation spells out.
 
-    def __init__(self, formulas: Sequence[Term]) -> None:
+    `members` are the predicates that say which values of a carrier belong to its sort.
+    """
+
+    def __init__(self, formulas: Sequence[Term], members: Container[Symbol] = ()) -> None:
+        self._members = members
         self.of: dict[Symbol, list[Reading]] = {}
         self.macros: dict[Symbol, Reading] = {}
         for self._statement, formula in enumerate(formulas):
@@ -120,12 +124,18 @@ class Readings:
         call = call_in(head)
         if call is None or not _is_matchable(call):
             return None
+        unless = tuple(part for part in unless if not self._excludes_a_member(part, head))
         reading = Reading(call, head, value, unless, self._statement, backward)
         self.of.setdefault(call.data, []).append(reading)
         symbol: Symbol = call.data
         if symbol not in self.macros and (macro := _macro_in(self.of[symbol][-2:])) is not None:
             self.macros[symbol] = macro
         return symbol
+
+    def _excludes_a_member(self, literal: Term, head: Term) -> bool:
+        """Such a premise is dropped: outside its sort, a function may follow the same rule."""
+        test = negate(literal)
+        return test.op == "app" and test.data in self._members and test.args[0] in head.free
 
 
 def _macro_in(readings: Sequence[Reading]) -> Reading | None:
@@ -169,13 +179,9 @@ def _is_pattern(term: Term) -> bool:
 
 
 def equation_of(
-    reading: Reading,
-    parameters: Sequence[Term],
-    indices: IndexVariables,
-    members: Container[Symbol],
+    reading: Reading, parameters: Sequence[Term], indices: IndexVariables
 ) -> Equation | None:
-    """None unless the arguments fix the value. A premise that an argument is one of the `members`
-    of its sort is dropped, since the function need not be defined for others."""
+    """None unless the arguments fix the value."""
     pairs = list(zip(reading.call.args, parameters, strict=True))
     path: tuple[Step, ...] = ()
     for access in reversed(list(_accesses(reading.head))):
@@ -186,22 +192,12 @@ def equation_of(
     value = reading.value
     if not (match.succeeded and value.free.issubset(match.values)):
         return None
-    unless = [
-        literal
-        for part in reading.unless
-        for literal in disjuncts(part)
-        if not _tests_membership(negate(literal), members, match.values)
-    ]
-    excuse = disjoin(unless)
+    excuse = disjoin(reading.unless)
     excuse = universal(by_age(excuse.free.difference(match.values)), excuse)
     guard = build("and", (*match.tests, negate(substitute(excuse, match.values))))
     return Equation(
         path, guard, substitute(value, match.values), (reading.backward, reading.statement)
     )
-
-
-def _tests_membership(premise: Term, members: Container[Symbol], fixed: Container[Term]) -> bool:
-    return premise.op == "app" and premise.data in members and premise.args[0] in fixed
 
 
 def _accesses(head: Term) -> Iterator[Term]:

@@ -81,7 +81,7 @@ class Definitions:
         self._oracle = oracle
         self._library = library
         self._trusting = trusting
-        self._readings = Readings(formulas)
+        self._readings = Readings(formulas, interpretation.member_predicates)
         self._indices = IndexVariables()
         self._drafts: dict[Symbol, Draft | None] = {
             symbol: Draft(rule) for symbol, rule in interpretation.rules.items()
@@ -227,14 +227,14 @@ class Definitions:
         parameters = parameters_for(symbol)
         readings = [r for r in self._readings.of.get(symbol, ()) if self._is_usable(r)]
         readings.sort(key=lambda reading: reading.backward)
-        members = self._interpretation.member_predicates
-        found = (equations.equation_of(r, parameters, self._indices, members) for r in readings)
+        found = (equations.equation_of(r, parameters, self._indices) for r in readings)
         usable = [e for e in found if e and (e.guard is TRUE or not self._is_variable(symbol))]
         del usable[_MOST_EQUATIONS:]
         is_ground = all(not self.formulas[equation.rank[1]].quantified for equation in usable)
         draft = None if symbol.domain and is_ground else self._assembled(symbol, parameters, usable)
         is_spelt_out = draft and draft.is_total and len({e.rank for e in draft.used}) == 1
-        if not is_spelt_out and (known := self._from_library(symbol)):
+        is_a_law = draft and draft.rule.body.data is symbol  # as commutativity is
+        if (is_a_law or not is_spelt_out) and (known := self._from_library(symbol)):
             return known
         return draft or self._chosen(symbol, parameters)
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from hpilot.definitions.equations import Readings, has_distinct_variables, is_literal
 from hpilot.definitions.quantifiers import opened
 from hpilot.logic.build import negate
+from hpilot.logic.datatypes import constructors as cases_of
 from hpilot.logic.datatypes import parts_of
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import INT, Sort
@@ -155,9 +156,8 @@ class _Guesser:
             selectors = [s for s in symbols_of([clause]) if s not in constructors]
             if not literals[1:] and not self._is_plain_wrapper(sort, constructors[0], selectors):
                 continue
-            if self._is_well_founded(sort, constructors) and any(
-                sort not in constructor.domain for constructor in constructors
-            ):
+            has_base = any(self._have_values(c.domain, {sort}) for c in constructors)
+            if has_base and self._is_well_founded(sort, constructors):
                 return Variants(constructors, False)
         return None
 
@@ -196,6 +196,19 @@ class _Guesser:
         fields = (field for constructor in constructors for field in constructor.domain)
         arrays = [part for part in self._within(fields) if not self._is_tree(part)]
         return sort not in self._within(part for array in arrays for part in self._parts(array))
+
+    def _have_values(self, sorts: Iterable[Sort], without: set[Sort]) -> bool:
+        """Whether each has a value that is made of none of those sorts."""
+        for sort in sorts:
+            shape = self.shapes.get(sort)
+            cases: list[Sequence[Sort]] = [[f.sort for f in c.fields] for c in cases_of(sort)]
+            if isinstance(shape, Variants):
+                cases = [constructor.domain for constructor in shape.constructors]
+            if sort in without or not any(
+                self._have_values(case, without | {sort}) for case in cases or [self._parts(sort)]
+            ):
+                return False
+        return True
 
     def _is_tree(self, sort: Sort) -> bool:
         return sort.declaration is not None or isinstance(self.shapes.get(sort), Variants)

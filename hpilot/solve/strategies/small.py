@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Verdict
+from hpilot.logic.background import Undetermined
 from hpilot.logic.budget import TooLarge
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
@@ -15,6 +16,8 @@ from hpilot.solve.strategy import Evidence, Strategy
 from hpilot.solve.workspace import Outlook, Workspace
 
 _LIKELY_SECONDS = 1.2
+_LONGEST_PRELUDE = 300  # assertions; a longer one takes seconds just to be understood
+_NOTHING = given_up("found no small model")
 
 
 class SmallScopes(Strategy):
@@ -25,7 +28,8 @@ class SmallScopes(Strategy):
         super().__init__(problem, options)
         self.prover = "z3"
         # Verifiers and their preludes come as scripts, which the reduction seldom decides.
-        self._is_early = problem.script is not None and not quantifies_over_elements(problem)
+        is_script = problem.script is not None and len(problem.assertions) <= _LONGEST_PRELUDE
+        self._is_early = is_script and not quantifies_over_elements(problem)
 
     @classmethod
     def racers(cls, problem: Problem, options: Options) -> Iterator[Strategy]:
@@ -47,19 +51,15 @@ class SmallScopes(Strategy):
         from hpilot.counterexamples.finding import findings
         from hpilot.definitions.oracle import consulting
 
-        outcome = given_up("found no small model")
+        outcome = _NOTHING
         try:
             with consulting(workspace.meter) as oracle:
-                for counterexample, structure in findings(self.problem, oracle):
-                    outcome = Outcome(Verdict.UNKNOWN, counterexample=counterexample)
+                for found, structure in findings(self.problem, oracle):
                     if structure is not None:
-                        return Outcome(
-                            Verdict.SAT,
-                            "checked-model",
-                            structure=structure,
-                            counterexample=counterexample,
-                        )
+                        verdict = Verdict.SAT, "checked-model"
+                        return Outcome(*verdict, structure=structure, counterexample=found)
+                    outcome = Outcome(Verdict.UNKNOWN, counterexample=found) if found else _NOTHING
                     workspace.announce(outcome=outcome)
-        except (Ended, TooLarge, RecursionError) as error:
+        except (Ended, TooLarge, Undetermined, RecursionError) as error:
             return outcome if outcome.counterexample else given_up(f"gave up: {error}")
         return outcome
