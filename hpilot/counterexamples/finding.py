@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from hpilot.counterexamples import export
 from hpilot.counterexamples.encodings import query_of
+from hpilot.counterexamples.model import model_of
 from hpilot.counterexamples.query import Statement
+from hpilot.counterexamples.report import counterexample_of
 from hpilot.counterexamples.search import SCOPES, Search
 from hpilot.counterexamples.templates import Scope
 from hpilot.counterexamples.theory import Theory
@@ -49,9 +50,9 @@ def findings(
                     yield Finding(None)
                     continue
                 if find.is_model:
-                    shown = export.counterexample_of(problem, find) if query.verifier else None
-                    yield Finding(shown, export.model_of(problem, find.valuation))
+                    shown = counterexample_of(problem, find) if query.verifier else None
+                    yield Finding(shown, model_of(problem, find.valuation))
                     return
-                yield Finding(export.counterexample_of(problem, find))
+                yield Finding(counterexample_of(problem, find))
             if search.is_over:
                 return

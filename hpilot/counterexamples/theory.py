@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from hpilot.counterexamples.query import Query, Statement
 from hpilot.definitions.functions import Definitions
@@ -10,8 +10,9 @@ from hpilot.definitions.interpretation import Interpretation, sorts_in
 from hpilot.definitions.oracle import Oracle
 from hpilot.definitions.quantifiers import conjuncts
 from hpilot.definitions.sorts import Shape
-from hpilot.logic.terms import Symbol
-from hpilot.logic.values import Sort
+from hpilot.logic.build import at_most
+from hpilot.logic.terms import Symbol, Term, constant
+from hpilot.logic.values import INT, Sort
 from hpilot.logic.walk import open_subterms, symbols_of
 
 
@@ -33,7 +34,7 @@ class Theory:
             for formula, place in query.statements
             for part in conjuncts(meaning(formula))
         ]
-        self.written = len(statements)
+        self.written = len(statements)  # the later ones keep each function within its sort
         mentioned = symbols_of(written)
         inhabitants = [Symbol(f"some_{s.name}", (), s, hidden=True) for s in meaning.members]
         closed = dict.fromkeys([*mentioned, *(query.symbols if query.is_equivalent else ())])
@@ -75,6 +76,18 @@ class Theory:
         definitions = self.definitions
         used = definitions.reach(s for number in numbers for s in definitions.symbols[number])
         return list(filter(self.is_chosen, used))
+
+    def counts_of(self, constants: Sequence[Term]) -> list[Term]:
+        """That those of the constants can be counted whose sort has a cardinality, and so is one
+        of finite sets."""
+        sets = [term for term in constants if self.interpretation.cells_of(term)]
+        return [
+            at_most(constant(0, INT), symbol(term))
+            for term in sets
+            for symbol in self.definitions.mentions
+            if (symbol.domain, symbol.sort) == ((term.sort,), INT)
+            if (rule := self.definitions.rule(symbol)) is not None and rule.counts
+        ]
 
     def _is_hypothesis(self, number: int) -> bool:
         """An axiom is universal and is about a function, the last one declared in it."""

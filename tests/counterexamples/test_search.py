@@ -1,11 +1,11 @@
 """What is reported of a verifier's goal, and what must not be."""
 
 import pytest
+from searching import checked_model, finds_nothing, problem_in, searched
 
 from hpilot.backends.runner import Meter
 from hpilot.counterexamples.finding import findings
 from hpilot.definitions.oracle import consulting
-from searching import checked_model, finds_nothing, problem_in, searched
 from support import SHARED, needs_shared
 
 # The mark by which Boogie's queries are known. A goal follows the axioms.
@@ -138,9 +138,10 @@ def verifier_samples(folder, ending):
 def test_each_seeded_bug_is_found(path):
     with consulting(Meter()) as oracle:
         found = findings(problem_in(path.read_text()), oracle)
-        assert next(found).counterexample.values
+        first = next(found)
+        assert first.counterexample.values
         if path.parent.name == "boogie" and "T@U" not in path.read_text():
-            assert next(found).structure is not None
+            assert [first, *found][-1].structure is not None
 
 
 @needs_shared

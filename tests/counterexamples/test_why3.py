@@ -5,8 +5,8 @@ import shutil
 import subprocess
 
 import pytest
-
 from searching import problem_in, searched
+
 from support import ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("why3"), reason="Why3 is absent")
@@ -25,6 +25,7 @@ GOALS = {
     "extensional": ("forall s: S.seq int. S.(++) s S.empty = s", None),
     "set": ("forall s. F.mem 1 s -> F.cardinal s = 1 -> F.cardinal (F.add 1 s) = 2", "s = {1}"),
     "cardinal": ("forall s, x: int. F.mem x s -> 0 < F.cardinal s", None),
+    "finite": ("forall s. exists x: int. not F.mem x s", None),
     "quotient": ("forall x. -2 < x < 0 -> div x 2 = -1", "x = -1"),
     "remainder": ("forall x. x < 0 -> mod x 2 <= 0", None),
     "gcd": ("forall x. 1 < x < 4 -> gcd x 4 = 1", "x = 2"),

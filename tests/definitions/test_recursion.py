@@ -1,10 +1,10 @@
 """Recursive definitions have a model only if they end."""
 
 import pytest
+from searching import checked_model, finds_nothing, problem_in, searched
 
 from hpilot.backends.runner import Meter
 from hpilot.definitions.recursion import doubt_about_z3
-from searching import checked_model, finds_nothing, problem_in, searched
 
 LISTS = "(declare-datatype L ((nil) (cons (hd Int) (tl L))))"
 LENGTH = f"{LISTS}(define-fun-rec len ((l L)) Int (ite ((_ is nil) l) 0 (+ 1 (len (tl l)))))"

@@ -1,8 +1,8 @@
 """A meaning that is guessed for a sort counts only if every axiom holds under it."""
 
 import pytest
-
 from searching import checked_model, finds_nothing, problem_in, searched
+
 from support import SHARED, samples
 
 BOXES = """(declare-sort U 0)(declare-fun box (Int) U)(declare-fun unbox (U) Int)
