@@ -11,7 +11,7 @@ from hpilot.logic.datatypes import Field, constructors
 from hpilot.logic.linear import Linear
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, by_age, constant, variable
 from hpilot.logic.values import INT
-from hpilot.logic.walk import subterms, symbols_of
+from hpilot.logic.walk import has_distinct_variables, subterms, symbols_of
 
 _MOST_PARTS = 300  # of one statement; a longer one is no definition
 _DEEPEST_MACRO = 6
@@ -158,10 +158,6 @@ def _pushed_in(negated: Term) -> Term:
     if negated.op == "or":
         return build("and", tuple(map(negate, negated.args)))
     return build("ite", (negated.args[0], *map(negate, negated.args[1:])))
-
-
-def has_distinct_variables(call: Term) -> bool:
-    return all(a.op == "var" for a in call.args) and len(set(call.args)) == len(call.args)
 
 
 def _is_matchable(call: Term) -> bool:

@@ -35,7 +35,7 @@ from hpilot.logic.datatypes import constructors
 from hpilot.logic.structure import parameters_for
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, by_age, constant, make
 from hpilot.logic.values import BOOL, INT
-from hpilot.logic.walk import subterms, symbols_of
+from hpilot.logic.walk import has_distinct_variables, subterms, symbols_of
 
 _MOST_EQUATIONS = 40
 
@@ -358,11 +358,7 @@ class Definitions:
             variables, literals = opened(self.formulas[number])
             calls = [t for t in subterms(literals) if t.op == "app" and t.data is symbol]
             call = calls[0]
-            if (
-                not calls[1:]
-                and equations.has_distinct_variables(call)
-                and call.free <= set(variables)
-            ):
+            if not calls[1:] and has_distinct_variables(call) and call.free <= set(variables):
                 condition = replace(disjoin(literals), {call: choice(*call.args)})
                 condition = forall((v for v in variables if v not in call.free), condition)
                 conditions[number] = substitute(

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from hpilot.backends.prover import Channel, Verdict
 from hpilot.backends.registry import prover_named
 from hpilot.backends.runner import Meter, command_of
+from hpilot.backends.smt.dialogue import END_OF_REQUEST, read_reply
 from hpilot.backends.smt.printer import Printer
 from hpilot.backends.smt.replies import read_values
 from hpilot.logic.build import implies
@@ -17,7 +18,6 @@ from hpilot.logic.values import BOOL
 # In Z3's own count of steps, so that neither a pause nor a busy machine changes an answer.
 QUICK, THOROUGH = 60_000, 1_500_000
 _BACKSTOP_MILLISECONDS = 4000  # nonlinear arithmetic does not count all its steps
-_END = "end of reply"
 _PREAMBLE = (
     "(set-option :global-declarations true)(set-option :produce-unsat-cores true)"
     f"(set-option :timeout {_BACKSTOP_MILLISECONDS})"
@@ -104,11 +104,8 @@ class Oracle:
         return {term: constant(value, term.sort) for term, value in values.items()}
 
     def _reply(self, command: str) -> str:
-        self._channel.send(f'{self._printer.take()}{command}\n(echo "{_END}")\n')
-        lines = []
-        while (line := self._channel.read_line()).strip('" ') != _END:
-            lines.append(line)
-        return "\n".join(lines).strip()
+        self._channel.send(f"{self._printer.take()}{command}\n{END_OF_REQUEST}")
+        return read_reply(self._channel)
 
 
 @contextmanager

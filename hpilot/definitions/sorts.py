@@ -10,14 +10,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from hpilot.definitions.equations import Readings, has_distinct_variables, is_literal
+from hpilot.definitions.equations import Readings, is_literal
 from hpilot.definitions.quantifiers import opened
 from hpilot.logic.build import negate
 from hpilot.logic.datatypes import constructors as cases_of
 from hpilot.logic.datatypes import parts_of
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import INT, Sort
-from hpilot.logic.walk import subterms, symbols_of
+from hpilot.logic.walk import has_distinct_variables, subterms, symbols_of
 
 _FEW_CONSTANTS = 3
 
