@@ -47,7 +47,7 @@ class Valuation:
         self.has_met_fillers = False
         self._unknowns = unknowns
         self._leaves = solution.leaves
-        self._witnesses = solution.witnesses
+        self.witnesses = solution.witnesses
 
     def rule(self, symbol: Symbol) -> Rule | None:
         templates = self._unknowns.templates
@@ -63,7 +63,7 @@ class Valuation:
             self.has_met_fillers = True
             return None
 
-        return Exact(meaning, self.scope.elements, self._witnesses)
+        return Exact(meaning, self.scope.elements, self.witnesses)
 
 
 class Check:

@@ -8,9 +8,11 @@ from hpilot.counterexamples.abstraction import Abstraction
 from hpilot.counterexamples.check import Valuation
 from hpilot.counterexamples.display import Display
 from hpilot.counterexamples.search import Find
+from hpilot.definitions.quantifiers import conjuncts
+from hpilot.logic.build import negate, substitute
 from hpilot.logic.problem import Problem
 from hpilot.logic.structure import parameters_for
-from hpilot.logic.terms import TRUE, make
+from hpilot.logic.terms import FALSE, TRUE, make
 from hpilot.logic.walk import applications
 from hpilot.models.counterexample import Counterexample
 from hpilot.models.model import Model
@@ -25,7 +27,10 @@ def counterexample_of(problem: Problem, find: Find) -> Counterexample:
     confirmed -= {theory.places[number] for number in find.unconfirmed}
     lines = (a.origin.line for n, a in enumerate(problem.assertions) if n not in confirmed)
     unchecked = [] if find.is_model else sorted(set(lines))
-    return Counterexample(dict(_readable(valuation)), smtlib, unchecked, structure)
+    values = dict(_readable(valuation))
+    for name, text in _witnesses(valuation):
+        values.setdefault(name, text)
+    return Counterexample(values, smtlib, unchecked, structure)
 
 
 def _readable(valuation: Valuation) -> Iterator[tuple[str, str]]:
@@ -53,3 +58,15 @@ def _readable(valuation: Valuation) -> Iterator[tuple[str, str]]:
             for call in (call for call in calls if call.data is symbol):
                 point = ", ".join(display.text(exact(argument)) for argument in call.args)
                 yield f"{original.name}({point})", display.text(exact(call))
+
+
+def _witnesses(valuation: Valuation) -> Iterator[tuple[str, str]]:
+    """The values at which a goal of the form `forall x. ...` fails."""
+    theory, exact = valuation.theory, valuation.exact()
+    display = Display(theory.interpretation, exact)
+    for claims in (conjuncts(negate(theory.formulas[number])) for number in theory.hypotheses):
+        for claim in claims:
+            for point in valuation.witnesses.get(claim, [])[:1]:
+                values = dict(zip(claim.data, point, strict=True))
+                if not claims[1:] or exact(substitute(claim.args[0], values)) is FALSE:
+                    yield from ((v.data, display.text(exact(value))) for v, value in values.items())

@@ -9,7 +9,9 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 
 from hpilot.counterexamples.theory import Theory
+from hpilot.definitions.interpretation import sorts_in
 from hpilot.definitions.quantifiers import opened
+from hpilot.definitions.sorts import Record
 from hpilot.logic.datatypes import sorts_within
 from hpilot.logic.terms import Symbol, Term
 from hpilot.logic.values import Sort
@@ -24,7 +26,7 @@ def always_relevant(theory: Theory) -> set[int]:
     """
     definitions = theory.definitions
     used = definitions.reach(s for number in theory.hypotheses for s in definitions.symbols[number])
-    sorts = sorts_within(sort for symbol in used for sort in (*symbol.domain, symbol.sort))
+    sorts = sorts_within(sorts_in([theory.formulas[n] for n in theory.hypotheses], list(used)))
     universal = [n for n in range(theory.written) if theory.formulas[n].op == "forall"]
     about_variables = [n for n in range(theory.written) if theory.is_about_variables(n)]
     first = min(about_variables, default=theory.written - _BEFORE_THE_GOAL)
@@ -37,6 +39,7 @@ def always_relevant(theory: Theory) -> set[int]:
         *(number for number in late if all(map(definitions.rule, definitions.symbols[number]))),
         *(number for number in range(theory.written) if not definitions.symbols[number]),
         *(n for n in universal if _limits_a_sort(theory.formulas[n], sorts, theory)),
+        *(n for n in universal if _limits_attributes(n, sorts, theory)),
     }
 
 
@@ -51,6 +54,22 @@ def _limits_a_sort(axiom: Term, sorts: Container[Sort], theory: Theory) -> bool:
     # Of a sort that the axioms describe in full, such a law is a lemma, as `l = rev(rev(l))` is.
     is_vague = sort.uninterpreted or (shape is not None and not shape.is_complete)
     return any({*variables} == pair or (is_vague and {*variables} < pair) for pair in equated)
+
+
+def _limits_attributes(number: int, sorts: Container[Sort], theory: Theory) -> bool:
+    """The attributes of an abstract sort are chosen too, so `forall p. valid(p)` is no lemma.
+
+    Of a collection such as an array, a law about recursive or unknown functions is taken for one.
+    """
+    own = (bound.sort for bound in theory.formulas[number].data if bound.sort in sorts)
+    shapes = list(filter(None, map(theory.interpretation.shape_of, own)))
+    definitions = theory.definitions
+    if any(isinstance(shape, Record) and not shape.is_collection for shape in shapes):
+        return not (definitions.defined_by(number) or definitions.is_pointwise(number))
+    if all(shape.is_complete for shape in shapes):
+        return False
+    rules = map(definitions.rule, definitions.reach(definitions.symbols[number]))
+    return all(rule is not None and not rule.group for rule in rules)
 
 
 def relevant_to(used: Iterable[Symbol], theory: Theory) -> set[int]:

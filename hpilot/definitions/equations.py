@@ -262,15 +262,18 @@ def is_literal(reading: Reading) -> bool:
 def is_introduction_or_inversion(reading: Reading, formula: Term) -> bool:
     """Whether a literal reading is a rule of an inductive predicate, in its usual direction.
 
-    An introduction rule concludes `p(t)`. The inversion is `p(x) -> ...`, with a conclusion
-    that is not just another atom of `p`.
+    An introduction rule concludes `p(t)` and nothing else. The inversion is `p(x) -> ...`, with
+    a conclusion that is not just another atom of `p`.
     """
     literals, predicate = opened(formula)[1], reading.call.data
     positive = [literal for literal in literals if _is_call_of(predicate, literal)]
-    negative = [literal for literal in literals if _is_call_of(predicate, negate(literal))]
+    negative = [negate(literal) for literal in literals if _is_call_of(predicate, negate(literal))]
+    has_other_cases = any(t.op != "not" and t not in positive for t in literals)
+    is_inversion = len(negative) == 1 and has_distinct_variables(negative[0])
+    is_inversion &= has_other_cases or not positive
     if reading.value is TRUE:
-        return positive == [reading.call]
-    return not positive and len(negative) == 1 and has_distinct_variables(reading.call)
+        return positive == [reading.call] and not is_inversion
+    return is_inversion
 
 
 def _is_call_of(symbol: Symbol, term: Term) -> bool:

@@ -327,16 +327,15 @@ class Definitions:
     # Functions that no equation defines.
 
     def _from_library(self, symbol: Symbol) -> Draft | None:
-        for guess in library.guesses(symbol, self.formulas, self.mentions, self._interpretation):
-            axioms = [self.formulas[number] for number in self.own_axioms(list(guess))]
-            if library.fits(guess, axioms, self._finished_rule):
-                for member, rule in guess.items():
-                    self._drafts[member] = Draft(rule)
-                    for rest in (s for s in symbols_of([rule.body]) if s not in guess):
-                        self.owners[rest] = member
-                        self.fillers.add(rest)
-                return self._drafts[symbol]
-        return None
+        found = list(library.guesses(symbol, self.formulas, self.mentions, self._interpretation))
+        laws = [self.formulas[n] for n in self.own_axioms(list(found[0]))] if found else []
+        guess = library.determined(found, laws, self._finished_rule) or {}
+        for member, rule in guess.items():
+            self._drafts[member] = Draft(rule)
+            for rest in (s for s in symbols_of([rule.body]) if s not in guess):
+                self.owners[rest] = member
+                self.fillers.add(rest)
+        return self._drafts[symbol] if guess else None
 
     def _finished_rule(self, symbol: Symbol) -> Rule | None:
         """No rule may be settled that rests on a draft which is still in the making."""

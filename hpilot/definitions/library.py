@@ -1,6 +1,6 @@
 """Well-known functions that verifiers describe by their laws: quotients, gcd and cardinality.
 
-A function is taken for one of them if its laws hold of that one at some telling points.
+A function is taken for one of them if its laws hold of that one alone, at some telling points.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from hpilot.definitions.proofs import Exact
 from hpilot.definitions.quantifiers import opened
 from hpilot.definitions.rules import Meaning, Rule
 from hpilot.definitions.unfolding import Frame, elements, simplest
-from hpilot.logic.build import at_most, build, disjoin, equal, ite
+from hpilot.logic.build import at_most, build, disjoin, equal, greater_of, ite, lesser_of
 from hpilot.logic.structure import parameters_for
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term, constant, make
 from hpilot.logic.values import BOOL, INT, Sort
@@ -91,15 +91,26 @@ def _by_zero(symbol: Symbol) -> Symbol:
     return Symbol(f"{symbol.name}_by_zero", [INT], INT, hidden=True)
 
 
-def fits(guess: Guess, laws: Sequence[Term], others: Meaning) -> bool:
-    """Whether the guess passes the laws, and they are strict enough to rule out 0 and 1."""
-    constants = (
-        {symbol: Rule(rule.parameters, value) for symbol, rule in guess.items()}
-        for value in (_ZERO, _ONE)
-    )
-    if len(laws) < _LEAST_LAWS and len(guess) == 1:
-        return False
-    return _passes(guess, laws, others) and not any(_passes(c, laws, others) for c in constants)
+def determined(candidates: Sequence[Guess], laws: Sequence[Term], others: Meaning) -> Guess | None:
+    """The one that passes the laws, if those are strict enough to rule out all its rivals.
+
+    Only then is a further axiom about the function a lemma, which need not be examined.
+    """
+    passing = [guess for guess in candidates if _passes(guess, laws, others)]
+    if len(passing) != 1 or any(_passes(rival, laws, others) for rival in _rivals(passing[0])):
+        return None
+    return passing[0]
+
+
+def _rivals(guess: Guess) -> Iterator[Guess]:
+    """Simpler functions that obey many of the same laws."""
+    parameters = next(iter(guess.values())).parameters
+    bodies = [_ZERO, _ONE]
+    if len(parameters) == 2:
+        a, b = (build("abs", (parameter,)) for parameter in parameters)
+        has_zero = equal(lesser_of(a, b), _ZERO)
+        bodies += [greater_of(a, b), ite(has_zero, greater_of(a, b), lesser_of(a, b))]
+    return ({symbol: Rule(parameters, body) for symbol in guess} for body in bodies)
 
 
 def _passes(guess: Guess, laws: Sequence[Term], others: Meaning) -> bool:

@@ -50,6 +50,14 @@ class Record(NamedTuple):
     def is_complete(self) -> bool:
         return self.extensionality is not None
 
+    @property
+    def is_collection(self) -> bool:
+        """Whether it has cells, and axioms that say how it is made or compared."""
+        has_cells = any(
+            observer.domain[1:] or observer.sort.is_array for observer in self.observers
+        )
+        return has_cells and not self.has_identity
+
 
 Shape = Variants | Record
 

@@ -56,6 +56,11 @@ def test_get_value_answers_after_unknown(decide):
     assert "counterexample: a = 2\n" in run.err
 
 
+def test_a_universal_goal_is_shown_where_it_fails():
+    goal = "(forall ((k Int)) (=> (< 1 k) (< 2 k)))"
+    assert counterexample_in(query(WITHOUT_SMALL_MODEL, goal, "")).values == {"k": "2"}
+
+
 def test_a_sat_carries_the_readable_values():
     found = searched(problem_in(query("", "(=> (< 1 a) (< 2 (id0 a)))")))
     assert found.structure is not None
@@ -63,6 +68,7 @@ def test_a_sat_carries_the_readable_values():
 
 
 F = "(declare-fun f (Int) Int)"
+PEOPLE = "(declare-sort P 0)(declare-fun age (P) Int)"
 TRUE_GOALS = {
     "by an axiom on a free function": (
         f"{F}(assert (forall ((x Int) (y Int)) (=> (< x y) (< (f x) (f y)))))",
@@ -92,6 +98,39 @@ TRUE_GOALS = {
     "by what is required of each value": (
         f"{F}(assert (forall ((x Int)) (< x (f x))))",
         "(< a (f (f a)))",
+    ),
+    "by an axiom on the attributes of a sort": (
+        PEOPLE
+        + "(declare-fun valid (P) Bool)(assert (forall ((p P)) (= (valid p) (<= 0 (age p)))))"
+        "(assert (forall ((p P)) (valid p)))",
+        "(forall ((p P)) (<= 0 (age p)))",
+    ),
+    "by an axiom on the attributes that tell values apart": (
+        PEOPLE + "(assert (forall ((p P) (q P)) (=> (= (age p) (age q)) (= p q))))"
+        "(declare-fun valid (P) Bool)(assert (forall ((p P)) (= (valid p) (<= 0 (age p)))))"
+        "(assert (forall ((p P)) (valid p)))",
+        "(forall ((p P)) (<= 0 (age p)))",
+    ),
+    "by attributes that another function bounds": (
+        PEOPLE + "(declare-fun least (Int P P) Int)"
+        "(assert (forall ((p P) (q P)) (< (least 0 p q) (+ (age p) (age q)))))"
+        "(assert (forall ((p P) (q P)) (< 0 (least 0 p q) (least 1 p q))))",
+        "(forall ((p P)) (<= 0 (age p)))",
+    ),
+    "by the least solution of inductive rules": (
+        "(declare-fun even (Int) Bool)(assert (even 0))"
+        "(assert (forall ((n Int)) (=> (even n) (even (+ n 2)))))"
+        "(assert (forall ((z Int)) (=> (even z)"
+        " (or (= z 0) (exists ((n Int)) (and (even n) (= z (+ n 2))))))))",
+        "(=> (even a) (<= 0 a))",
+    ),
+    "by laws that only resemble those of gcd": (
+        "(declare-fun m (Int Int) Int)(assert (forall ((a Int) (b Int)) (= (m a b) (m b a))))"
+        "(assert (forall ((a Int)) (=> (<= 0 a) (= (m a a) (m a 0) a))))"
+        "(declare-fun ok (Int Int) Bool)"
+        "(assert (forall ((a Int) (b Int)) (= (ok a b) (<= a (m a b)))))"
+        "(assert (forall ((a Int) (b Int)) (ok a b)))",
+        "(<= a (m a 1))",
     ),
     "by a hypothesis without symbols": ("(assert (= 0 1))", "(< a 0)"),
     "by a false lemma": (
