@@ -78,7 +78,8 @@ class _Decoder:
             for formula in made.values()
             if formula is not TRUE
         ]
-        own, symbols = {}, []
+        own: dict[Symbol, Symbol] = {}
+        symbols: list[Symbol] = []
         for old, restored in self._query.own.items():
             new = [restored] if self._is_plain(restored) else self._copies_of(restored)
             symbols += new
