@@ -99,7 +99,7 @@ def raw(script, prover="z3", seconds=20):
         )
     except subprocess.TimeoutExpired:
         return "unknown"
-    return done.stdout.partition("\n")[0]
+    return re.sub(r"^unknown .*", "unknown", done.stdout.partition("\n")[0])  # cvc5 adds a reason
 
 
 def wait_until(condition):

@@ -7,9 +7,10 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 from hpilot.backends.family import resident_mb
-from hpilot.logic.budget import OutOfMemory, within
+from hpilot.logic.budget import OutOfMemory, is_interruptible, within
 
 _TICK_SECONDS = 0.02
 
@@ -23,7 +24,9 @@ def watched(seconds: float | None, most_resident_mb: float | None) -> Iterator[N
             yield
             return
 
-        def look(*_: object) -> None:
+        def look(_number: int, frame: FrameType | None) -> None:
+            if not is_interruptible(frame):
+                return
             budget.check()
             if most_resident_mb is not None and resident_mb(os.getpid()) > most_resident_mb:
                 raise OutOfMemory

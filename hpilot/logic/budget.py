@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from types import FrameType
 
 MAX_INSTANCES = 2_000_000
 
@@ -78,6 +79,13 @@ def checkpoint() -> None:
     budget = _current.get()
     if budget is not None:
         budget.check()
+
+
+def is_interruptible(frame: FrameType | None) -> bool:
+    """An error that a signal handler raises in a finalizer is printed, and ends nothing."""
+    return frame is None or not (
+        frame.f_code.co_name == "__del__" or "weakref" in frame.f_globals.get("__name__", "")
+    )
 
 
 def refuse_if_too_many(count: int, what: str, limit: int = MAX_INSTANCES) -> None:

@@ -6,10 +6,11 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NoReturn, TypeVar
+from types import FrameType
+from typing import TypeVar
 
 from hpilot.backends import warm
-from hpilot.logic.budget import OutOfTime, checkpoint, within
+from hpilot.logic.budget import OutOfTime, checkpoint, is_interruptible, within
 from hpilot.solve.options import Options
 
 T = TypeVar("T")
@@ -51,5 +52,6 @@ def _backstop(processor_seconds: float) -> Iterator[None]:
         signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
 
 
-def _interrupt(*_: object) -> NoReturn:
-    raise OutOfTime
+def _interrupt(_number: int, frame: FrameType | None) -> None:
+    if is_interruptible(frame):
+        raise OutOfTime

@@ -150,6 +150,7 @@ def test_limits_end_a_check(ask, option, words, lines):
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL, signal.SIGINT])
 def test_no_process_outlives_the_command(launcher, number):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen([launcher, "-in", "-T:100"], **pipes) as command:
         print(HARD, "(check-sat)", file=command.stdin, flush=True)
         while len(children := psutil.Process(command.pid).children(recursive=True)) < 2:
