@@ -101,8 +101,10 @@ def test_smtlib_means_what_it_means_to_z3():
 
 def assert_that_z3_accepts(model, formulas):
     """Z3 reads the printed text. Where an operator is left open, it picks the value itself."""
-    size = int(re.search(r"; U has (\d+) ", model)[1])
-    elements = f"(declare-datatype U ({''.join(f'(U_{n})' for n in range(size))}))"
+    elements = ""
+    if "(define-sort U " not in model:
+        size = int(re.search(r"; U has (\d+) ", model)[1])
+        elements = f"(declare-datatype U ({''.join(f'(U_{n})' for n in range(size))}))"
     script = elements + re.sub(r"\(as @(U_\d+) U\)", r"\1", model)
     claim = f"(and {' '.join(formulas)})"
     if "leaves open" in model:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from hpilot.backends.prover import Prover, Stop, Verdict
@@ -11,6 +12,7 @@ from hpilot.backends.registry import REUSABLE_NAMES, SMT_NAMES, prover_named
 from hpilot.backends.smt.provers import Cvc5
 from hpilot.logic.budget import OutOfTime, TooLarge, checkpoint, within
 from hpilot.logic.problem import Problem
+from hpilot.logic.values import INT
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
 from hpilot.solve.strategy import Strategy
@@ -18,10 +20,12 @@ from hpilot.solve.workspace import Outlook, Workspace, past_limit
 
 if TYPE_CHECKING:
     from hpilot.ground.solver import Ground, GroundSolver
+    from hpilot.logic.structure import Structure
 
 AT_ONCE_SECONDS = 0.25
 FEW_AXIOMS = 20
 _FEW_ASSERTIONS = 80
+_RETYPED_SECONDS = 1.0
 _HEAD_START_SECONDS = 0.08
 
 
@@ -103,7 +107,30 @@ class Reduced(Strategy):
         outcome = self._judged(workspace, solver, self._ground(workspace, solver, prover))
         if outcome.not_local and prover.name in SMT_NAMES and (solver is first or self.prover):
             workspace.announce(Outlook.UNCONFIRMED, outcome)
+        if outcome.justification == "locality" and outcome.structure and prover.name in SMT_NAMES:
+            return outcome._replace(structure=self._made_total(outcome.structure, prover))
         return outcome
+
+    def _made_total(self, structure: Structure, prover: Prover) -> Structure:
+        """A sort that must be infinite has no table of elements, but may be read as the ints."""
+        from hpilot.logic.carriers import Carriers
+
+        problem = self.problem
+        carriers = Carriers({f.sort: INT for f in problem.symbols if f.sort.uninterpreted})
+        if structure.total or problem.nulls or not carriers:
+            return structure
+        retyped = problem.replaced(
+            assertions=tuple(a._replace(formula=carriers(a.formula)) for a in problem.assertions),
+            symbols=tuple(map(carriers.symbol, problem.symbols)),
+        )
+        workspace = Workspace(retyped, self.options)
+        with suppress(OutOfTime, TooLarge), within(_RETYPED_SECONDS).active():
+            solver = workspace.solver(prover.quantifiers)
+            found = self._judged(workspace, solver, self._ground(workspace, solver, prover))
+            if found.verdict == Verdict.SAT and found.structure and found.structure.total:
+                found.structure.carriers = carriers
+                return found.structure
+        return structure
 
     def _ground(self, workspace: Workspace, solver: GroundSolver, prover: Prover) -> Ground:
         from hpilot.solve.judge import needs_values
