@@ -181,8 +181,8 @@ class Propagation:
         else:
             self._relations.setdefault(one, {})[other] = relation
             self._relations.setdefault(other, {})[one] = _MIRRORED[relation]
-            watchers = self._watchers
-            self._to_review += min(watchers.get(one, ()), watchers.get(other, ()), key=len)
+            fewest = min((self._watchers.get(side, []) for side in (one, other)), key=len)
+            self._to_review += fewest
 
     def _merge(self, left: Term, right: Term) -> None:
         small, large = self.representative(left), self.representative(right)

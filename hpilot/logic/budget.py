@@ -71,7 +71,7 @@ def within(seconds: float | None) -> Budget:
 def seconds_left() -> float:
     budget, deadline = _current.get(), math.inf
     while budget is not None:
-        budget, deadline = budget.parent, min(deadline, budget.deadline)
+        deadline, budget = min(deadline, budget.deadline), budget.parent
     return deadline - time.monotonic()
 
 

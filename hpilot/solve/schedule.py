@@ -128,7 +128,8 @@ class Schedule:
             return
         if last is not None:
             entry.seconds, entry.stop = time.monotonic() - started, Stop.FINISHED
-            for progress in (*messages, last):
+            messages.append(last)
+            for progress in messages:
                 self._note(entry, progress)
 
     def _show(self, status: Status) -> None:

@@ -99,7 +99,7 @@ class Direct(Strategy):
         problem = self.problem
         if not self._as_written or problem.script is None:
             return None
-        if warm.is_allowed():
+        if warm.is_allowed() and problem.script_levels is not None:
             return check_levels(command_of(self._prover), problem.script_levels(), meter)
         script = problem.script() if self.prover == "z3" else problem.standard_script()
         return None if script is None else meter.ask(self._prover, Task([], script=script))
