@@ -43,6 +43,8 @@ def findings(
     searches = [Search(Theory(query, shapes, oracle), oracle)]
     if shapes and not query.verifier:
         searches.append(Search(Theory(query, {}, oracle), oracle))
+    # A negated goal about collections: their model is far harder to read than their values.
+    is_a_proof_task = query.verifier or (shapes and problem.formulas[-1].op == "not")
     for scope in scopes:
         for search in searches:
             for find in search.finds(scope):
@@ -50,7 +52,7 @@ def findings(
                     yield Finding(None)
                     continue
                 if find.is_model:
-                    shown = counterexample_of(problem, find) if query.verifier else None
+                    shown = counterexample_of(problem, find) if is_a_proof_task else None
                     yield Finding(shown, model_of(problem, find.valuation))
                     return
                 yield Finding(counterexample_of(problem, find))
