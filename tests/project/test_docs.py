@@ -25,7 +25,7 @@ def blocks(page, kind):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", ROOT / "docs/tutorial.md"], ids=lambda page: page.name
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
 def test_the_commands_print_what_is_shown(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
@@ -46,6 +46,8 @@ def test_the_commands_print_what_is_shown(page, tmp_path):
         printed = done.stdout.splitlines()
         assert printed[0] == shown[0]
         # Which model a prover finds may change with its version.
+        if shown[-1].startswith("counterexample: "):
+            assert re.findall(r"\w+ =", shown.pop()) == re.findall(r"\w+ =", done.stderr)
         assert "-model" in line or set(shown) - {"..."} <= set(printed)
 
 
