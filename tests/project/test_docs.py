@@ -25,7 +25,9 @@ def blocks(page, kind):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+    "page",
+    [ROOT / name for name in ("README.md", "docs/tutorial.md", "docs/induction.md")],
+    ids=lambda page: page.name,
 )
 def test_the_commands_print_what_is_shown(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")

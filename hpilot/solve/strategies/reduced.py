@@ -34,6 +34,11 @@ def is_small(problem: Problem) -> bool:
     return sum(formula.quantified for formula in problem.formulas) <= FEW_AXIOMS
 
 
+def at_once(options: Options) -> float:
+    """A readable model or core is worth a longer wait than a justification is."""
+    return AT_ONCE_SECONDS if options.wants_model or options.core else 0.08
+
+
 class Reduced(Strategy):
     """One racer for each prover that the user named, or else for the two likeliest winners.
 
@@ -78,7 +83,7 @@ class Reduced(Strategy):
 
     def precedence(self, outlook: Outlook) -> float:
         if self.rank == 0 and (outlook == Outlook.LOCAL or is_small(self.problem)):
-            return AT_ONCE_SECONDS
+            return at_once(self.options)
         return 0.0
 
     def attempt(self, workspace: Workspace) -> Outcome:

@@ -9,7 +9,7 @@ from hpilot.logic.budget import TooLarge
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import Outcome, given_up
-from hpilot.solve.strategies.reduced import AT_ONCE_SECONDS, is_small
+from hpilot.solve.strategies.reduced import at_once, is_small
 from hpilot.solve.strategy import Strategy
 from hpilot.solve.workspace import Outlook, Workspace
 
@@ -29,7 +29,8 @@ class Refined(Strategy):
         return 8.0 if outlook == Outlook.UNCONFIRMED and is_small(self.problem) else 1.0
 
     def precedence(self, outlook: Outlook) -> float:
-        return AT_ONCE_SECONDS if outlook == Outlook.UNCONFIRMED and is_small(self.problem) else 0
+        is_likely = outlook == Outlook.UNCONFIRMED and is_small(self.problem)
+        return at_once(self.options) if is_likely else 0.0
 
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.solve.refinement import Refinement

@@ -26,7 +26,7 @@ from hpilot.logic.build import (
 from hpilot.logic.problem import Assertion
 from hpilot.logic.terms import FALSE, Symbol, Term, constant, variable
 from hpilot.logic.values import BOOL, INT, Sort
-from hpilot.logic.walk import is_open, subterms
+from hpilot.logic.walk import is_open, operands, subterms
 
 Between = Callable[[Term, Term, Term], Term]
 MOST_UPDATES = 8  # the rule for several updates at once grows with the cube of their number
@@ -120,15 +120,13 @@ def finiteness(sort: Sort) -> list[Term]:
     ]
 
 
-def conjuncts(formula: Term) -> list[Term]:
-    return [part for part in subterms([formula], lambda t: t.op == "and") if part.op != "and"]
-
-
 def closures_in(formulas: Iterable[Term]) -> list[Closure]:
     """The closures whose axioms are among the formulas, perhaps with their symbols renamed.
     The axiom for one step gives each away, since no input can name a hidden relation."""
     found = {}
-    for formula in (part for whole in formulas if whole.quantified for part in conjuncts(whole)):
+    for formula in (
+        part for whole in formulas if whole.quantified for part in operands(whole, "and")
+    ):
         if formula.op == "forall" and formula.args[0].op == "or":
             stop, step = formula.args[0].args[:2]
             if stop.op == "=" and step.op == "app" and step.data.hidden and "*" in step.data.name:
@@ -179,7 +177,7 @@ def _update_rule(
     updated = old.after((cell, new.field(cell)) for cell in cells)
     rule = forall([x, y, z], equal(new.between(x, y, z), updated(x, y, z)))
     exceptions = [old.null, *cells]
-    parts = conjuncts(source.formula)
+    parts = operands(source.formula, "and")
     certain = any(_says_agree(part, old.field, new.field, exceptions) for part in parts)
     if not certain:
         agree = [*(equal(p, cell) for cell in exceptions), equal(new.field(p), old.field(p))]

@@ -9,10 +9,10 @@ from hpilot.logic.problem import Assertion, Origin
 from hpilot.logic.structure import parameters_for
 from hpilot.logic.system import Step
 from hpilot.logic.terms import FALSE, TRUE, Symbol, Term
-from hpilot.logic.walk import is_open, subterms, symbols_of
+from hpilot.logic.walk import is_open, operands, subterms, symbols_of
 from hpilot.syntax.loc.names import Names
 from hpilot.syntax.loc.parser import Statement
-from hpilot.syntax.loc.reachability import Closure, conjuncts, update_rules
+from hpilot.syntax.loc.reachability import Closure, update_rules
 from hpilot.syntax.loc.terms import TermBuilder
 from hpilot.syntax.loc.tree import Node
 from hpilot.syntax.source import Fault, Source
@@ -103,7 +103,7 @@ class Steps:
                 uses.setdefault(field, [])
                 uses.setdefault(closure.between, [])
         changed = [symbol for symbol, copy in self.state.items() if copy in uses]
-        facts = [part for assertion in assertions for part in conjuncts(assertion.formula)]
+        facts = [part for assertion in assertions for part in operands(assertion.formula, "and")]
         frames = []
         for symbol in (symbol for symbol in changed if not symbol.hidden):
             copy = self.state[symbol]
@@ -159,6 +159,6 @@ def _has_silent_case(fact: Term, targets: set[Term]) -> bool:
     body = fact.args[0] if fact.op in ("forall", "exists") else fact
     cases = {"or": body.args, "ite": body.args[1:]}.get(body.op, ())
     speaking = [case for case in cases if not targets.isdisjoint(subterms([case]))]
-    equations = [part for case in speaking for part in conjuncts(case) if part.op == "="]
+    equations = [part for case in speaking for part in operands(case, "and") if part.op == "="]
     assigns = any(not targets.isdisjoint(equation.args) for equation in equations)
     return assigns and len(speaking) < len(cases)
