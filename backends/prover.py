@@ -91,6 +91,7 @@ class Answer(NamedTuple):
     values: Mapping[Term, Value] | None = None
     raw_model: RawModel | None = None
     core: Sequence[int] | None = None
+    labels: Sequence[str] | None = None  # the core of a script, by its own names
 
 
 class Channel(Protocol):

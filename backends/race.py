@@ -60,6 +60,7 @@ class Race:
         self._clock = time.monotonic()
 
     def __enter__(self) -> Race:
+        self._clock = time.monotonic()
         return self
 
     def __exit__(self, *_: object) -> None:

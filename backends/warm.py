@@ -6,7 +6,9 @@ A warm prover is a child of the main thread and ends with it. A forked process s
 from __future__ import annotations
 
 import atexit
+import math
 import os
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -14,6 +16,7 @@ from contextvars import ContextVar
 from hpilot.backends.process import Ended, Process
 
 _READY = "ready for the next problem"
+_MEASURE_SECONDS = 0.01
 _MOST_MEGABYTES = 150  # a prover seldom gives memory back, so a larger one is not kept
 
 _allowed = ContextVar("warm provers are allowed", default=False)
@@ -26,6 +29,7 @@ class WarmProcess(Process):
     def __init__(self, command: Sequence[str]) -> None:
         super().__init__(command)
         self.levels: list[str] = []
+        self.unmeasured_seconds = math.inf
         self._is_resetting = False
 
     def close_input(self) -> None:
@@ -68,6 +72,7 @@ def is_allowed() -> bool:
 @contextmanager
 def borrowed(command: Sequence[str], use: str = "") -> Iterator[WarmProcess]:
     """There is one for each command and use. After an error it may be busy, so it is ended."""
+    started = time.monotonic()
     process = _idle.pop((use, *command), None) or WarmProcess(command)
     try:
         if not process.is_ready():
@@ -77,7 +82,11 @@ def borrowed(command: Sequence[str], use: str = "") -> Iterator[WarmProcess]:
     except BaseException:
         process.end()
         raise
-    if process.note_peak() > _MOST_MEGABYTES:
+    process.unmeasured_seconds += time.monotonic() - started
+    if process.unmeasured_seconds > _MEASURE_SECONDS:
+        process.unmeasured_seconds = 0.0
+        process.note_peak()
+    if process.peak_mb > _MOST_MEGABYTES:
         process.end()
     elif process.is_live:
         _idle[use, *command] = process

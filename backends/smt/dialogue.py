@@ -42,6 +42,12 @@ def read_reply(channel: Channel) -> str:
     return "\n".join(lines).strip()
 
 
+def with_labels(answer: Answer, reply: str) -> Answer:
+    """`reply` is that to `get-unsat-core`, and may be an error."""
+    match = re.fullmatch(r"\(([^()\"]*)\)", reply)
+    return answer._replace(labels=re.findall(r"\|[^|]*\||\S+", match[1])) if match else answer
+
+
 class Dialogue:
     def __init__(
         self,
@@ -103,6 +109,8 @@ class Dialogue:
     def _with_reply(self, answer: Answer, reply: str, task: Task) -> Answer:
         if reply.startswith("(error"):
             return answer
+        if answer.verdict == Verdict.UNSAT and task.script is not None:
+            return with_labels(answer, reply)
         if answer.verdict == Verdict.UNSAT:
             numbers = {int(number) for number in re.findall(r"core\.([0-9]{1,9})", reply)}
             return answer._replace(core=sorted(n for n in numbers if n < len(task.formulas)))

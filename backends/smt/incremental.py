@@ -9,19 +9,21 @@ from hpilot.backends import warm
 from hpilot.backends.process import Ended
 from hpilot.backends.prover import Answer, Stop, Verdict
 from hpilot.backends.runner import Meter
-from hpilot.backends.smt.dialogue import read_verdict
+from hpilot.backends.smt.dialogue import END_OF_REQUEST, read_reply, read_verdict, with_labels
 
 _USE = "scripts"
 
 
-def check_levels(command: list[str], levels: Sequence[str], meter: Meter) -> Answer:
+def check_levels(command: list[str], levels: Sequence[str], meter: Meter, core: bool) -> Answer:
     """`levels` has the commands before the first `push`, and then those after each."""
     try:
-        with meter.counting(_holding(command, levels)) as process:
-            process.send("\n(check-sat)\n")
+        with meter.counting(_holding(command, levels, "\n(check-sat)\n")) as process:
             answer = read_verdict(process)
             if answer.stop != Stop.FINISHED:
                 process.end()
+            elif core and answer.verdict == Verdict.UNSAT:
+                process.send(f"(get-unsat-core)\n{END_OF_REQUEST}")
+                return with_labels(answer, read_reply(process))
             return answer
     except Ended as ending:
         return Answer(Verdict.UNKNOWN, ending.stop, str(ending))
@@ -34,13 +36,15 @@ def read_ahead(command: list[str], start_of_script: str) -> None:
 
 
 @contextmanager
-def _holding(command: list[str], levels: Sequence[str]) -> Iterator[warm.WarmProcess]:
+def _holding(
+    command: list[str], levels: Sequence[str], request: str = ""
+) -> Iterator[warm.WarmProcess]:
     while True:
         with warm.borrowed(command, _USE) as process:
             if process.levels and not levels[0].startswith(process.levels[0]):
                 process.end()  # a `reset` would keep the options of the last script
                 continue
-            process.post(_changes(process.levels, levels))
+            process.post(_changes(process.levels, levels) + request)
             process.levels = list(levels)
             yield process
             return

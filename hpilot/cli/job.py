@@ -130,6 +130,7 @@ class Job:
             timeout=self.remaining,
             model=options.model or model,
             core=options.core or core,
+            hurried=not (options.wants_model or options.core),
             brief=options.brief and not (model or core),
         )
         return run(problem, options, partial(self.console.race_status, self.started), before)

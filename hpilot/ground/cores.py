@@ -15,12 +15,17 @@ from hpilot.reduce.lemma import Check, Lemma
 
 _CORE_SECONDS = 10.0
 _SHRINK_SECONDS = 2.0
+_FEW_STATEMENTS = 8
 
 
-def needed_instances(given: Sequence[Instance], meter: Meter) -> Sequence[Instance]:
+def needed_instances(
+    given: Sequence[Instance], meter: Meter, hurried: bool = False
+) -> Sequence[Instance]:
     """An unsatisfiable subset. Time allowing, no statement can be dropped from it."""
     with suppress(OutOfTime), within(_CORE_SECONDS).active():
         given = _core(given, meter) or given
+        if hurried and len(_origins(given)) > _FEW_STATEMENTS:
+            return given
         with within(_SHRINK_SECONDS).active():
             for origin in _origins(given):
                 if len(rest := _without(origin, given)) < len(given):

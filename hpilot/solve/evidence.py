@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from hpilot.backends.fork import isolated
 from hpilot.backends.prover import Verdict
+from hpilot.logic import sexpr
 from hpilot.logic.budget import OutOfTime, within
 from hpilot.logic.errors import InternalError
 from hpilot.logic.problem import Clause, Origin, Problem, origins_of
@@ -40,6 +41,11 @@ def _within_limits(work: Callable[[], T], workspace: Workspace) -> T:
 
 
 def _add_core(result: Result, workspace: Workspace, outcome: Outcome) -> None:
+    if outcome.answer is not None and outcome.answer.labels is not None:
+        origins = dict.fromkeys(assertion.origin for assertion in workspace.problem.assertions)
+        named = set(map(sexpr.unquoted, outcome.answer.labels))
+        result.core = [o for o in origins if o.label is None or sexpr.unquoted(o.label) in named]
+        return
     from hpilot.ground.cores import needed_instances, trimmed_proof
 
     problem, meter, lemmas = workspace.problem, workspace.meter, outcome.lemmas
@@ -48,7 +54,7 @@ def _add_core(result: Result, workspace: Workspace, outcome: Outcome) -> None:
     ]
 
     def trimmed() -> tuple[Sequence[Instance], Sequence[Lemma]]:
-        needed = needed_instances(last, meter)
+        needed = needed_instances(last, meter, workspace.options.hurried)
         return trimmed_proof(needed, lemmas, meter) if lemmas else (needed, ())
 
     with suppress(OutOfTime):  # the whole is a core too

@@ -27,6 +27,7 @@ class Options(NamedTuple):
     without: tuple[str, ...] = ()  # the names of racers to leave out
     thrifty: bool = False  # `run` sets it where other racers can use the time
     brief: bool = False  # only the verdict is shown, so it does not matter who finds it
+    hurried: bool = False  # a tool waits for the model or core, so little time goes to shrinking it
     eager: bool = False
     assume_local: bool = False
     model: bool = False

@@ -18,6 +18,7 @@ from hpilot.solve.outcome import Outcome
 from hpilot.solve.result import RacerReport, Result
 from hpilot.solve.schedule import Entry, Schedule, Status
 from hpilot.solve.strategies.finite import smallest_model
+from hpilot.solve.strategies.reduced import is_small
 from hpilot.solve.strategies.table import strategies_for
 from hpilot.solve.threads import prepare_to_fork
 from hpilot.solve.workspace import Workspace
@@ -93,7 +94,8 @@ def _record(result: Result, workspace: Workspace, entry: Entry, outcome: Outcome
 
         model = Model(workspace.problem, outcome.structure)
     if outcome.verdict == Verdict.UNKNOWN:
-        result.candidate = model
+        # A guess at a verifier's prelude tells its user nothing.
+        result.candidate = model if is_small(workspace.problem) or options.wants_model else None
         return
     result.verdict, result.justification = outcome.verdict, outcome.justification
     result.prover, result.model = entry.progress.prover, model

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -40,6 +40,7 @@ class Entry(Racer):
 
         super().__init__(work, share=0)
         self.strategy = strategy
+        self.had_head_start = False
         self.progress = Progress(strategy.prover, {}, 0.0, Outlook.OPEN, None)
 
     @property
@@ -72,8 +73,9 @@ class Entry(Racer):
 class Schedule:
     _favourite = "unreduced"  # the form of the last problem that a head start decided
 
-    def __init__(self, strategies: Sequence[Strategy], workspace: Workspace) -> None:
-        self.entries = [Entry(strategy, workspace) for strategy in strategies]
+    def __init__(self, strategies: Iterable[Strategy], workspace: Workspace) -> None:
+        self.entries: list[Entry] = []
+        self._arrivals = (self._enter(strategy, workspace) for strategy in strategies)
         self._options = options = workspace.options
         self._outlook = Outlook.OPEN
         self._facts = sum(not a.formula.quantified for a in workspace.problem.assertions)
@@ -81,14 +83,23 @@ class Schedule:
         self._answered: list[Entry] = []
         self._last_chance = math.inf
         self._race = Race(options.racers or available_cores(), options.memory, workspace.known)
-        self._race.racers += self.entries
-        for entry in self.entries:
-            if entry.strategy.limited:
-                entry.limit_to(options.extra_seconds)
+
+    def _enter(self, strategy: Strategy, workspace: Workspace) -> Entry:
+        entry = Entry(strategy, workspace)
+        if strategy.limited:
+            entry.limit_to(self._options.extra_seconds)
+        self.entries.append(entry)
+        self._race.racers.append(entry)
+        return entry
 
     def run(self, status: Status | None = None) -> Entry | None:
         """The winner, if there is one. Raises DisagreementError."""
-        if head_start.is_possible(self._options):
+        is_early = head_start.is_possible(self._options)
+        if is_early and self._options.brief and (winner := self._favourite_wins()):
+            return winner
+        for _ in self._arrivals:
+            pass
+        if is_early:
             self._give_head_starts()
         if not self._is_over():
             import_module("hpilot.solve.judge")  # once, and not in each racer
@@ -105,19 +116,25 @@ class Schedule:
         self._compare_answers()
         return self._winner()
 
-    def _give_head_starts(self) -> None:
-        """The checks of one script are alike, so the last winner may go first."""
-        entries = self.entries
-        if self._options.brief:
-            entries = sorted(entries, key=lambda entry: entry.strategy.form != Schedule._favourite)
-        for entry in entries:
-            if seconds := entry.strategy.head_start():
-                self._attempt_here(entry, seconds)
-                if self._is_over():
-                    Schedule._favourite = entry.strategy.form
-                    return
+    def _favourite_wins(self) -> Entry | None:
+        """The checks of one script are alike, so the last winner goes first."""
+        for entry in self._arrivals:
+            if entry.strategy.form == Schedule._favourite:
+                self._attempt_here(entry)
+                return self._winner()
+        return None
 
-    def _attempt_here(self, entry: Entry, seconds: float) -> None:
+    def _give_head_starts(self) -> None:
+        for entry in self.entries:
+            if self._attempt_here(entry) and self._is_over():
+                Schedule._favourite = entry.strategy.form
+                return
+
+    def _attempt_here(self, entry: Entry) -> bool:
+        """Whether it ended within its head start."""
+        if entry.had_head_start or not (seconds := entry.strategy.head_start()):
+            return False
+        entry.had_head_start = True
         started = time.monotonic()
         messages: list[Any] = []
         try:
@@ -125,12 +142,13 @@ class Schedule:
         except FATAL_ERRORS:
             raise
         except Exception:  # noqa: BLE001 - the racer meets it again, and reports it
-            return
+            return False
         if last is not None:
             entry.seconds, entry.stop = time.monotonic() - started, Stop.FINISHED
             messages.append(last)
             for progress in messages:
                 self._note(entry, progress)
+        return last is not None
 
     def _show(self, status: Status) -> None:
         running = [entry for entry in self._remaining() if entry.fork is not None]
@@ -157,8 +175,10 @@ class Schedule:
 
     def _assign_shares(self) -> bool:
         """False if nobody is left who could run."""
-        starts = {}
+        starts, winner = {}, self._winner()
         for entry in self._remaining():
+            if winner and self._is_complete(winner) and not self._is_awaited(entry, winner):
+                continue
             if (start := entry.strategy.start(self._outlook)) is not None:
                 starts[entry] = 0.0 if entry.share or not start else start + self._patience()
             elif entry.share:

@@ -9,9 +9,10 @@ from hpilot.backends import warm
 from hpilot.backends.prover import Answer, Prover, Stop, Task, Verdict
 from hpilot.backends.race import OWN_CORE
 from hpilot.backends.registry import prover_named
-from hpilot.backends.runner import Meter, command_of
+from hpilot.backends.runner import Meter
 from hpilot.backends.smt.incremental import check_levels, read_ahead
 from hpilot.backends.smt.provers import Cvc5
+from hpilot.logic.cached import cached
 from hpilot.logic.problem import SPECIAL_RELATION, Problem
 from hpilot.logic.walk import applications
 from hpilot.solve import head_start
@@ -23,7 +24,7 @@ from hpilot.solve.workspace import Outlook, Workspace, unreduced_formulas
 Z3_AS_WRITTEN = "z3 as written"
 _HEAD_START_SECONDS = 0.06
 _Z3_IS_LIKELY_SECONDS = 2.5
-_CVC5_IS_LIKELY_SECONDS = 1.2
+_CVC5_IS_LIKELY_SECONDS = 1.4
 
 
 class Direct(Strategy):
@@ -72,10 +73,14 @@ class Direct(Strategy):
             return 1.0 if self.prover == "z3" else 0.3
         if self.prover == "z3":
             return 4.0
-        return 2.0 if seconds < _CVC5_IS_LIKELY_SECONDS else 1.0
+        return 4.0 if seconds < _CVC5_IS_LIKELY_SECONDS else 1.0
+
+    @cached
+    def _command(self) -> list[str] | None:
+        return self._prover.command()
 
     def attempt(self, workspace: Workspace) -> Outcome:
-        if not self.options.provers and self._prover.command() is None:
+        if not self.options.provers and self._command is None:
             return UNSUITED
         problem, answer = self.problem, self._on_script(workspace.meter)
         if answer is None:
@@ -99,10 +104,21 @@ class Direct(Strategy):
         problem = self.problem
         if not self._as_written or problem.script is None:
             return None
-        if warm.is_allowed() and problem.script_levels is not None:
-            return check_levels(command_of(self._prover), problem.script_levels(), meter)
+        core = self.options.core and self.options.hurried and self._has_plain_labels()
+        if warm.is_allowed() and problem.script_levels is not None and (command := self._command):
+            return check_levels(command, problem.script_levels(), meter, core)
         script = problem.script() if self.prover == "z3" else problem.standard_script()
-        return None if script is None else meter.ask(self._prover, Task([], script=script))
+        return (
+            None if script is None else meter.ask(self._prover, Task([], script=script, core=core))
+        )
+
+    def _has_plain_labels(self) -> bool:
+        """Whether Z3's own core has our labels: it does not name an assumption."""
+        origins = (assertion.origin for assertion in self.problem.assertions)
+        labelled = (origin for origin in origins if origin.label is not None)
+        return self.prover == "z3" and all(
+            origin.text.count(":named") == 1 and "\\" not in origin.text for origin in labelled
+        )
 
     def _on_formulas(self, workspace: Workspace) -> Outcome:
         from hpilot.solve.judge import structure_from

@@ -106,8 +106,8 @@ def smallest_model(workspace: Workspace, structure: Structure) -> Structure:
         return sum(len(universe) - 1 for universe in model.universes.values())
 
     def shrink() -> Structure | None:
-        best = None
-        with suppress(Ended, OutOfTime, TooLarge), within(_SHRINKING_SECONDS).active():
+        best, seconds = None, _SHRINKING_SECONDS / (10 if workspace.options.hurried else 1)
+        with suppress(Ended, OutOfTime, TooLarge), within(seconds).active():
             if (search := _search(workspace)) is not None:
                 for model in search.ever_smaller_models():
                     best = model

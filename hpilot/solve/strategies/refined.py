@@ -26,7 +26,9 @@ class Refined(Strategy):
         return {Outlook.UNCONFIRMED: 0.0, Outlook.DOUBTFUL: 1.0}.get(outlook)
 
     def share(self, outlook: Outlook, seconds: float) -> float:
-        return 8.0 if outlook == Outlook.UNCONFIRMED and is_small(self.problem) else 1.0
+        if not is_small(self.problem):
+            return 0.5
+        return 8.0 if outlook == Outlook.UNCONFIRMED else 1.0
 
     def precedence(self, outlook: Outlook) -> float:
         is_likely = outlook == Outlook.UNCONFIRMED and is_small(self.problem)

@@ -9,6 +9,7 @@ from hpilot.backends.prover import Verdict
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
+from hpilot.solve.strategies.reduced import is_small
 from hpilot.solve.strategy import Strategy
 from hpilot.solve.workspace import Outlook, Workspace
 
@@ -25,7 +26,7 @@ class Stepwise(Strategy):
         return 0.25
 
     def share(self, outlook: Outlook, seconds: float) -> float:
-        return 8.0 if outlook == Outlook.LOCAL else 2.0
+        return 8.0 if outlook == Outlook.LOCAL else 2.0 if is_small(self.problem) else 0.5
 
     def attempt(self, workspace: Workspace) -> Outcome:
         from hpilot.backends.features import features_of

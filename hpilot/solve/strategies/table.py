@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from hpilot.logic.problem import Problem
 from hpilot.solve.options import Options
 from hpilot.solve.strategies.direct import Direct
@@ -32,12 +34,12 @@ STRATEGIES: list[type[Strategy]] = [
 ]
 
 
-def strategies_for(problem: Problem, options: Options) -> list[Strategy]:
-    return [
+def strategies_for(problem: Problem, options: Options) -> Iterator[Strategy]:
+    return (
         strategy
         for kind in STRATEGIES
         if options.direct or not kind.direct
         if Evidence.CERTIFICATE in kind.evidence or not options.certificate
         for strategy in kind.racers(problem, options)
         if strategy.name not in options.without
-    ]
+    )
