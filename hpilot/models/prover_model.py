@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -37,6 +38,25 @@ def read_prover_model(raw: RawModel, decide: Decide) -> Structure | None:
     except (Fault, ValueError, LookupError, TypeError):
         return None
     return structure
+
+
+def read_script_model(text: str, symbols: Sequence[Symbol], decide: Decide) -> Structure | None:
+    """Z3's model of a user's own script. It also lists the script's labels and macros."""
+    names = {symbol.name: symbol for symbol in symbols}
+    sorts = {s.name: s for f in symbols for s in (*f.domain, f.sort) if s.uninterpreted}
+    try:
+        (commands,) = sexpr.read_plain(text)
+    except (sexpr.Malformed, ValueError):
+        return None
+    kept = [
+        command
+        for command in commands
+        if command[0] != "define-fun" or sexpr.unquoted(command[1]) in names or "!" in command[1]
+    ]
+    comments = re.findall(r"(?m)^ *;.*\n", text)  # they may be all that names an element
+    return read_prover_model(
+        RawModel("".join([*comments, sexpr.write(kept)]), names, sorts), decide
+    )
 
 
 def entries_of(commands: Sequence[Any]) -> Iterator[Sequence[Any]]:

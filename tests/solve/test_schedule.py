@@ -140,3 +140,18 @@ def test_limits_hold_while_a_model_is_printed(tmp_path, flag, limit):
 )
 def test_no_prover_gives_the_opposite_verdict(cli, sample, flag):
     assert cli(flag, "--timeout", 0.5, sample.path).verdict in (sample.status, "unknown")
+
+
+FIRST_ORDER = """(set-option :produce-unsat-cores true) (declare-sort U 0) (declare-fun r (U U) Bool)
+(declare-const a U) (define-fun both ((x U) (y U)) Bool (and (r x y) (r y x)))
+(assert (! (forall ((x U) (y U)) (not (both x y))) :named |one way|))
+(assert (! (forall ((x U)) (exists ((y U)) (r x y))) :named onward))"""
+
+
+@pytest.mark.parametrize("flags", [[], ["--memory", 200]], ids=["warm", "forked"])
+def test_a_script_gets_its_model_and_core_from_z3_alone(decide, monkeypatch, flags):
+    monkeypatch.setattr(table, "STRATEGIES", [Direct])
+    report = decide(f"{FIRST_ORDER} (check-sat)", "-z3", "--check", "--json", *flags).json
+    assert (report["justification"], report["checked"]) == ("direct", True)
+    script = f"{FIRST_ORDER} (assert (! (r a a) :named loop)) (check-sat) (get-unsat-core)"
+    assert decide(script, "-z3", *flags).out == "unsat\n(|one way| loop)\n"

@@ -14,7 +14,8 @@ from hpilot.backends.smt.incremental import check_levels, read_ahead
 from hpilot.backends.smt.provers import Cvc5
 from hpilot.logic.cached import cached
 from hpilot.logic.problem import SPECIAL_RELATION, Problem
-from hpilot.logic.walk import applications
+from hpilot.logic.values import BOOL, Sort
+from hpilot.logic.walk import applications, subterms
 from hpilot.solve import head_start
 from hpilot.solve.options import Options
 from hpilot.solve.outcome import UNSUITED, Outcome, given_up
@@ -24,7 +25,7 @@ from hpilot.solve.workspace import Outlook, Workspace, unreduced_formulas
 Z3_AS_WRITTEN = "z3 as written"
 _HEAD_START_SECONDS = 0.06
 _Z3_IS_LIKELY_SECONDS = 2.5
-_CVC5_IS_LIKELY_SECONDS = 1.4
+_CVC5_IS_LIKELY_SECONDS = 1.8
 
 
 class Direct(Strategy):
@@ -73,7 +74,8 @@ class Direct(Strategy):
             return 1.0 if self.prover == "z3" else 0.3
         if self.prover == "z3":
             return 4.0
-        return 4.0 if seconds < _CVC5_IS_LIKELY_SECONDS else 1.0
+        is_default = isinstance(self._prover, Cvc5) and not self._prover.options
+        return 1.0 if seconds > _CVC5_IS_LIKELY_SECONDS else 6.0 if is_default else 4.0
 
     @cached
     def _command(self) -> list[str] | None:
@@ -91,6 +93,12 @@ class Direct(Strategy):
 
             if doubt := doubt_about_z3(problem, workspace.meter):
                 first = given_up(f"said sat, which does not count: {doubt}")
+        if first.verdict == Verdict.SAT and answer.raw_model is not None:
+            from hpilot.models.prover_model import read_script_model
+
+            text, decide = answer.raw_model.text, workspace.checker.decide
+            if (structure := read_script_model(text, problem.symbols, decide)) is not None:
+                return first._replace(structure=structure)
         lacks_model = first.verdict == Verdict.SAT and self.options.wants_model
         # Verifiers switch off Z3's search for models, which is on again with our formulas.
         may_do_better = self.prover == "z3" or answer.stop == Stop.CRASHED
@@ -108,8 +116,18 @@ class Direct(Strategy):
         if warm.is_allowed() and problem.script_levels is not None and (command := self._command):
             return check_levels(command, problem.script_levels(), meter, core)
         script = problem.script() if self.prover == "z3" else problem.standard_script()
-        return (
-            None if script is None else meter.ask(self._prover, Task([], script=script, core=core))
+        if script is None:
+            return None
+        model = self.options.wants_model and self.prover == "z3" and self._is_first_order()
+        return meter.ask(self._prover, Task([], script=script, core=core, whole_model=model))
+
+    def _is_first_order(self) -> bool:
+        """With no theory, a model of the script is one of our formulas as it stands."""
+        terms = subterms(self.problem.formulas)
+        return not self.problem.recursive and all(
+            (term.sort == BOOL or _is_plain(term.sort))
+            and not (term.op == "app" and (term.data.hidden or self.problem.array_ranks))
+            for term in terms
         )
 
     def _has_plain_labels(self) -> bool:
@@ -142,6 +160,10 @@ def script_preview(options: Options) -> Callable[[str], None] | None:
     is_direct = options.direct and options.process and options.allows("z3") and not options.eager
     command = is_direct and head_start.is_possible(options) and prover_named("z3").command()
     return partial(read_ahead, command) if command else None
+
+
+def _is_plain(sort: Sort) -> bool:
+    return sort.uninterpreted and not sort.arguments and sort.name.isidentifier()
 
 
 def _outcome(answer: Answer, clauses: int) -> Outcome:
