@@ -145,7 +145,7 @@ def test_no_prover_gives_the_opposite_verdict(cli, sample, flag):
 FIRST_ORDER = """(set-option :produce-unsat-cores true) (declare-sort U 0) (declare-fun r (U U) Bool)
 (declare-const a U) (define-fun both ((x U) (y U)) Bool (and (r x y) (r y x)))
 (assert (! (forall ((x U) (y U)) (not (both x y))) :named |one way|))
-(assert (! (forall ((x U)) (exists ((y U)) (r x y))) :named onward))"""
+(assert (! (exists ((y U)) (r a y)) :named onward))"""
 
 
 @pytest.mark.parametrize("flags", [[], ["--memory", 200]], ids=["warm", "forked"])
