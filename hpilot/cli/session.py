@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from hpilot.backends.prover import Verdict
 from hpilot.cli.job import Job
 from hpilot.logic import sexpr
+from hpilot.logic.background import Undetermined
 from hpilot.logic.budget import OutOfTime
 from hpilot.logic.errors import Diagnostic, InputError, printable
 from hpilot.logic.problem import Problem
-from hpilot.logic.structure import Undetermined
 from hpilot.logic.terms import Term
 from hpilot.logic.values import BOOL, Element
 from hpilot.logic.walk import subterms

@@ -95,7 +95,7 @@ def _record(result: Result, workspace: Workspace, entry: Entry, outcome: Outcome
         model = Model(workspace.problem, outcome.structure)
     if outcome.verdict == Verdict.UNKNOWN:
         # A guess at a verifier's prelude tells its user nothing.
-        result.candidate = model if is_small(workspace.problem) or options.wants_model else None
+        result.candidate = model if is_small(workspace.problem) or not options.brief else None
         return
     result.verdict, result.justification = outcome.verdict, outcome.justification
     result.prover, result.model = entry.progress.prover, model
