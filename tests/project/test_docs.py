@@ -88,7 +88,7 @@ def test_the_example_of_each_fragment_is_local(axioms):
         "Base := (FORALL x). R[x, x]; (FORALL x, y). R[x, y], R[y, x] --> x = y; (FORALL x, y, z). R[x, y], R[y, z] --> R[x, z];"
         * ("R[" in axioms)
     )
-    result = hpilot.solve(hpilot.parse(f"{header} Clauses := {axioms}"), check=True)
+    result = hpilot.solve(hpilot.parse(f"{header} Clauses := {axioms}"), check=True, direct=False)
     assert (result.verdict, result.justification) == ("sat", "locality")
 
 

@@ -24,7 +24,7 @@ from hpilot.solve.strategies import table
 from support import raw
 
 randoms = st.randoms(use_true_random=True)
-SECONDS = 1 if "HPILOT_CASES" in os.environ else 3
+SECONDS = 1 if "HPILOT_CASES" in os.environ else 1.5
 
 
 @pytest.fixture(autouse=True)

@@ -22,7 +22,7 @@ _NOTHING = given_up("found no small model")
 
 class SmallScopes(Strategy):
     form = "small scopes"
-    evidence = Evidence.MODEL
+    evidence = Evidence.MODEL | Evidence.CERTIFICATE
 
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
