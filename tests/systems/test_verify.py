@@ -58,7 +58,8 @@ def test_the_trains_are_safe_and_any_solver_can_confirm_it(cli, tmp_path):
         "--verify", *LIMIT, "-j", 2, "--certificate", tmp_path / "c.smt2", TRAIN / "control.loc"
     )
     assert run.verdict == "safe"
-    replies = z3.Z3_eval_smtlib2_string(z3.main_ctx().ref(), (tmp_path / "c.smt2").read_text())
+    context = z3.Context()
+    replies = z3.Z3_eval_smtlib2_string(context.ref(), (tmp_path / "c.smt2").read_text())
     assert set(replies.split()) == {"unsat"}
     assert len(replies.split()) > 30
 
