@@ -48,7 +48,7 @@ def statement(dice, sort):
 
 
 def verdict(script):
-    solver = z3.Solver()
+    solver = z3.Solver(ctx=z3.Context())
     solver.set(timeout=200)
     solver.from_string(script)
     return str(solver.check())
