@@ -10,13 +10,16 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple, NoReturn, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
 from hpilot.backends import family
 from hpilot.backends.process import Process
 from hpilot.logic.budget import OutOfMemory, checkpoint, seconds_left
 from hpilot.logic.errors import InternalError
-from hpilot.logic.transport import Known, pack, unpack
+
+if TYPE_CHECKING:
+    from hpilot.logic.transport import Known
 
 T = TypeVar("T")
 Send = Callable[[object], None]
@@ -37,7 +40,9 @@ class Fork:
     """`work` gets a function that sends a message to the parent. The current budget holds in it."""
 
     def __init__(self, work: Callable[[Send], object], known: Known) -> None:
-        self._known = known
+        from hpilot.logic.transport import unpack  # a run without a race does not wait for it
+
+        self._unpack = partial(unpack, known=known)
         self._received = bytearray()
         self._inherited_mb = family.resident_mb(os.getpid())
         self._reaped = False
@@ -73,7 +78,7 @@ class Fork:
                 self._received += data
             closed = True
         while len(self._received) >= (end := _HEADER + int.from_bytes(self._received[:_HEADER])):
-            found.append(unpack(bytes(self._received[_HEADER:end]), self._known))
+            found.append(self._unpack(bytes(self._received[_HEADER:end])))
             del self._received[:end]
         if closed and not (found and isinstance(found[-1], Finished)):
             found.append(Finished(error=InternalError("its process died")))
@@ -138,6 +143,8 @@ def _serve(
     arrange: Callable[[], None] | None,
     unblocked: set[Any],
 ) -> NoReturn:
+    from hpilot.logic.transport import pack
+
     def send(message: object) -> None:
         data = pack(message)
         unsent = memoryview(len(data).to_bytes(_HEADER) + data)
@@ -179,6 +186,8 @@ def _leave(*_: object) -> NoReturn:
 
 def _portable(error: Exception) -> Exception:
     """The error with its traceback as a note, or a stand-in if it cannot be pickled."""
+    from hpilot.logic.transport import pack, unpack
+
     if not type(error).__module__.startswith("hpilot"):
         import traceback
 

@@ -6,12 +6,14 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hpilot.backends.fork import GRACE_SECONDS, Finished, Fork, Send, wait_for
 from hpilot.backends.prover import Stop
 from hpilot.logic.budget import OutOfMemory, OutOfTime, seconds_left, within
-from hpilot.logic.transport import Known
+
+if TYPE_CHECKING:
+    from hpilot.logic.transport import Known
 
 OWN_CORE = math.inf  # the share of a racer that is never paused, if there is a core for the rest
 _SHARE_ON_ONE_CORE = 8.0
