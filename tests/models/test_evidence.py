@@ -22,7 +22,8 @@ def test_other_solvers_confirm_the_certificate(cli, sample, tmp_path):
     text = (tmp_path / "c.smt2").read_text()
     assert raw(text) == "unsat"
     second = "yices" if "(set-logic QF_" in text and prover_named("yices").command() else "cvc5"
-    assert raw(text, second, seconds=5) in ("unsat", "unknown")
+    if "(lambda " not in text:  # only Z3 reads one as an array
+        assert raw(text, second, seconds=5) in ("unsat", "unknown")
 
 
 def test_a_refutation_labels_its_instances(decide):
